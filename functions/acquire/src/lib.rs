@@ -1,0 +1,1 @@
+//! The acquire stage: downloads from Kaggle and HTTPS into the lake.

@@ -1,0 +1,1 @@
+//! The clean stage: any review file to typed Parquet.

@@ -1,0 +1,1 @@
+//! The featurize stage: hashed text, numeric and date features.

@@ -1,0 +1,1 @@
+//! Decides what is due in a lake and runs each stage under the lake's rules.

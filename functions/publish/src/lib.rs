@@ -1,0 +1,1 @@
+//! The publish stage: BigQuery tables, Glue tables and DuckDB views.

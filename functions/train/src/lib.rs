@@ -1,0 +1,1 @@
+//! The train stage: models, metrics, predictions and recommendations.

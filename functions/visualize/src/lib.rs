@@ -1,0 +1,1 @@
+//! The visualize stage: analytics tables, charts and the report.

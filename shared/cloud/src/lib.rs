@@ -1,0 +1,1 @@
+//! Clients for S3, Cloud Storage, secrets and signed cloud APIs.

@@ -1,0 +1,1 @@
+//! Streaming readers for review and rating files as people save them.

@@ -1,0 +1,1 @@
+//! Topics by online LDA and clusters by k-means.

@@ -1,0 +1,1 @@
+//! The lake: store, layout, manifests, leases and settings.

@@ -1,0 +1,1 @@
+//! Sparse learners, validation and metrics.

@@ -1,0 +1,1 @@
+//! Matrix factorisation and ranking for recommendations.

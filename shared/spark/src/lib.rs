@@ -1,0 +1,1 @@
+//! Starts, watches and stops Spark training: spark-submit, EMR and Dataproc.

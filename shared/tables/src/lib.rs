@@ -1,0 +1,1 @@
+//! The lake's Parquet tables: schemas, streamed reads and writes.

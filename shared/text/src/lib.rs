@@ -1,0 +1,1 @@
+//! Tokens, n-grams, polarity and readability of review text.

@@ -1,0 +1,1 @@
+//! Histogram decision trees, random forests and boosted trees on sparse rows.
