@@ -1,1 +1,41 @@
-//! The publish stage: BigQuery tables, Glue tables and DuckDB views.
+//! The publish stage: a run's tables as DuckDB views, and in Glue (feature `aws`) or BigQuery (feature `gcp`).
+
+#[cfg(feature = "gcp")]
+mod bigquery;
+mod contents;
+mod duckdb;
+#[cfg(feature = "aws")]
+mod glue;
+mod identifiers;
+#[cfg(any(feature = "aws", feature = "gcp"))]
+mod snapshot;
+mod table;
+mod warehouse;
+
+#[cfg(feature = "gcp")]
+pub use bigquery::BigQuery;
+#[cfg(feature = "aws")]
+pub use glue::Glue;
+use lake::manifest::{Publication, Report, Run};
+use lake::{Job, Result};
+pub use warehouse::Warehouse;
+
+use crate::warehouse::{Published, Release};
+
+pub fn publish(job: &Job, run: &Run, report: &Report, warehouse: Option<&dyn Warehouse>) -> Result<Publication> {
+    let tables = contents::tables(job, run, report)?;
+    let views = duckdb::write_views(job, &tables)?;
+    let Published { qualified_names, in_use } = match warehouse {
+        Some(warehouse) => warehouse.replace(&Release { job, report_id: &report.id, tables: &tables })?,
+        None => Published::default(),
+    };
+    Ok(Publication {
+        id: job.id.clone(),
+        run_id: run.id.clone(),
+        report_id: report.id.clone(),
+        views,
+        has_warehouse: warehouse.is_some(),
+        warehouse_tables: qualified_names,
+        in_use,
+    })
+}

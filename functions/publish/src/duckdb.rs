@@ -1,0 +1,65 @@
+//! A SQL file that opens the tables in DuckDB. Its views read the lake's files where they are.
+
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+use arrow_buffer::BooleanBuffer;
+use lake::{Error, Job, Result};
+use tables::write_table;
+
+use crate::table::{Source, Table};
+
+const HEADER: &str = "-- reviewlake views, format 1. Open them with: duckdb -init views.sql\n";
+
+/// Returns the file's key.
+pub(crate) fn write_views(job: &Job, tables: &[Table]) -> Result<String> {
+    let mut sql = HEADER.to_owned();
+    for table in tables {
+        let are_alike = |a: &Source, b: &Source| {
+            a.reader.schema() == b.reader.schema() && a.first_copies.is_none() && b.first_copies.is_none()
+        };
+        let select = |(number, sources)| select(job, sources, &format!("repeats/{}-{number}.parquet", table.name));
+        let selects = table.sources.chunk_by(are_alike).enumerate().map(select).collect::<Result<Vec<_>>>()?;
+        sql += &format!(
+            "\nCREATE OR REPLACE VIEW \"{}\" AS\nSELECT {}\nFROM (\n{}\n);\n",
+            table.name,
+            column_list(table.schema.fields().iter().map(|field| field.name())),
+            selects.join("\n  UNION ALL BY NAME\n"),
+        );
+    }
+    let key = job.warehouse_key("views.sql");
+    job.write(&key, sql)?;
+    Ok(key)
+}
+
+/// Columns are renamed by position, so that no name from a user's file enters the SQL.
+fn select(job: &Job, sources: &[Source], repeats_name: &str) -> Result<String> {
+    let files: Vec<String> = sources.iter().map(|source| path_literal(job, &source.key)).collect();
+    let (files, columns) = (files.join(", "), column_list(&sources[0].columns));
+    let Some(first_copies) = &sources[0].first_copies else {
+        return Ok(format!("  SELECT * FROM read_parquet([{files}], hive_partitioning = false) AS part({columns})"));
+    };
+    let repeats = job.warehouse_key(repeats_name);
+    write_repeats(job, &repeats, first_copies)?;
+    Ok(format!(
+        "  SELECT * FROM read_parquet([{files}], hive_partitioning = false, file_row_number = true) \
+         AS part({columns}, _row)\n  WHERE _row NOT IN (SELECT \"row\" FROM read_parquet({}, hive_partitioning = false))",
+        path_literal(job, &repeats),
+    ))
+}
+
+fn write_repeats(job: &Job, key: &str, first_copies: &BooleanBuffer) -> Result<()> {
+    let rows = Int64Array::from_iter_values((!first_copies).set_indices().map(|row| row as i64));
+    let batch = RecordBatch::try_from_iter([("row", Arc::new(rows) as ArrayRef)]);
+    write_table(&*job.store, key, &batch.map_err(|error| Error::quarantine(key, error))?).map(drop)
+}
+
+fn column_list<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+    names.into_iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(", ")
+}
+
+/// DuckDB reads every path as a pattern, in which brackets make a character stand for itself.
+fn path_literal(job: &Job, key: &str) -> String {
+    let pattern = job.store.url(key).replace('[', "[[]").replace('*', "[*]").replace('?', "[?]");
+    format!("'{}'", pattern.replace('\'', "''"))
+}

@@ -1,0 +1,75 @@
+//! Copies of a table's files, for warehouses that cannot rename columns or drop repeats as they read.
+
+use std::io::Write;
+
+use arrow_array::{BooleanArray, RecordBatch, new_null_array};
+use arrow_select::filter::filter_record_batch;
+use lake::{Error, Job, ObjectReader, Result, layout};
+use tables::{TableWriter, default_properties};
+
+use crate::table::{Source, Table};
+
+impl Table {
+    /// Named after the table's content, so that a later run reuses what has not changed.
+    pub(crate) fn snapshot_folder(&self, job: &Job) -> String {
+        layout::warehouse_folder(&job.dataset, &self.id)
+    }
+
+    /// Fills the snapshot folder with the whole table, and returns the keys.
+    pub(crate) fn snapshot(&self, job: &Job) -> Result<Vec<String>> {
+        (0..self.sources.len()).map(|number| self.snapshot_source(job, number)).collect()
+    }
+
+    /// Whether a file holds just its share of the table, under the table's own schema.
+    pub(crate) fn can_read_in_place(&self, source: &Source) -> bool {
+        source.first_copies.is_none() && source.reader.schema().fields() == self.schema.fields()
+    }
+
+    pub(crate) fn snapshot_source(&self, job: &Job, number: usize) -> Result<String> {
+        let (source, key) = (&self.sources[number], format!("{}part-{number:05}.parquet", self.snapshot_folder(job)));
+        // Uploads are atomic, so an invocation that ran out of time is continued here.
+        if job.store.head(&key)?.is_none() {
+            if self.can_read_in_place(source) {
+                copy(job, &source.key, &key)
+            } else {
+                self.rewrite(job, source, &key)
+            }?;
+        }
+        Ok(key)
+    }
+
+    fn rewrite(&self, job: &Job, source: &Source, key: &str) -> Result<()> {
+        let mut writer = TableWriter::create(&*job.store, key, self.schema.clone(), default_properties())?;
+        let file_columns: Vec<&str> =
+            source.reader.schema().fields().iter().map(|field| field.name().as_str()).collect();
+        let invalid = |error| Error::quarantine(&source.key, error);
+        for (group, batch) in source.reader.groups(&file_columns).enumerate() {
+            let mut batch = batch?;
+            if let Some(first_copies) = &source.first_copies {
+                let rows = source.reader.group_rows(group);
+                let kept = BooleanArray::new(first_copies.slice(rows.start, rows.len()), None);
+                batch = filter_record_batch(&batch, &kept).map_err(invalid)?;
+            }
+            let columns = self.schema.fields().iter().map(|field| {
+                match source.columns.iter().position(|name| name == field.name()) {
+                    Some(position) => batch.column(position).clone(),
+                    None => new_null_array(field.data_type(), batch.num_rows()),
+                }
+            });
+            writer.write(RecordBatch::try_new(self.schema.clone(), columns.collect()).map_err(invalid)?)?;
+        }
+        writer.finish().map(drop)
+    }
+}
+
+fn copy(job: &Job, from: &str, to: &str) -> Result<()> {
+    let object = job.store.head(from)?.ok_or_else(|| Error::missing_output(from))?;
+    let (mut reader, mut upload) = (ObjectReader::new(job.store.clone(), object), job.store.upload(to)?);
+    loop {
+        let block = reader.next_block()?;
+        if block.is_empty() {
+            return upload.finish();
+        }
+        upload.write_all(&block).map_err(|error| Error::from_io(to, error))?;
+    }
+}
