@@ -1,0 +1,25 @@
+use serde::Serialize;
+
+use super::Ledger;
+
+/// How far one landed file has come.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct FileStatus {
+    pub key: String,
+    pub state: FileState,
+    /// Set when it failed.
+    pub error: Option<String>,
+    /// Set when it was skipped.
+    pub reason: Option<String>,
+    #[serde(flatten)]
+    pub ledger: Ledger,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FileState {
+    Pending,
+    Done,
+    Failed,
+    Skipped,
+}

@@ -1,0 +1,36 @@
+//! What each stage commits once its data is written.
+
+mod clean;
+mod features;
+mod file_status;
+mod profile;
+mod publication;
+mod report;
+mod run;
+
+use std::collections::BTreeMap;
+
+pub use clean::*;
+pub use features::*;
+pub use file_status::*;
+pub use profile::*;
+pub use publication::*;
+pub use report::*;
+pub use run::*;
+use serde::{Deserialize, Serialize};
+
+/// One Parquet file of a table.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Part {
+    pub key: String,
+    pub num_rows: u64,
+    pub num_bytes: u64,
+}
+
+/// Table name to its files, in row order.
+pub type Tables = BTreeMap<String, Vec<Part>>;
+
+/// The files of `name`; none when the table is absent.
+pub fn parts<'a>(tables: &'a Tables, name: &str) -> &'a [Part] {
+    tables.get(name).map_or(&[], Vec::as_slice)
+}

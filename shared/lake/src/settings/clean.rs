@@ -1,0 +1,56 @@
+use serde::{Deserialize, Serialize};
+
+use super::Check;
+
+/// `[clean]`: overrides for what the clean stage otherwise detects.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct CleanSettings {
+    /// The lowest and the highest rating.
+    pub rating_scale: Option<[f64; 2]>,
+    /// A number that stands for "no rating".
+    pub unrated: Option<f64>,
+    pub date_order: Option<DateOrder>,
+    /// A label such as `windows-1250`, for text files with no byte-order mark.
+    pub encoding: Option<String>,
+    pub columns: ColumnSettings,
+}
+
+impl CleanSettings {
+    pub(super) fn check(&self) -> Check {
+        if self.rating_scale.is_some_and(|[min, max]| !(-1000.0 <= min && min < max && max <= 1000.0)) {
+            return Err("rating_scale must be [lowest, highest] within ±1000, such as [1, 5]".to_owned());
+        }
+        if self.unrated.is_some_and(|unrated| !unrated.is_finite()) {
+            return Err("unrated must be a number, such as 0".to_owned());
+        }
+        Ok(())
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// `[clean.columns]`: the source's name for each of our columns. An empty name leaves the column null.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ColumnSettings {
+    pub review_id: Option<String>,
+    pub user_id: Option<String>,
+    pub item_id: Option<String>,
+    pub item_title: Option<String>,
+    pub category: Option<String>,
+    pub rating: Option<String>,
+    pub summary: Option<String>,
+    pub body: Option<String>,
+    pub date: Option<String>,
+    pub helpful_votes: Option<String>,
+    pub total_votes: Option<String>,
+    pub spoiler: Option<String>,
+    pub verified: Option<String>,
+    pub vine: Option<String>,
+}

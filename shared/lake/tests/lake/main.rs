@@ -1,0 +1,6 @@
+#![allow(clippy::unwrap_used)]
+
+mod layout;
+mod protocol;
+mod settings;
+mod stores;

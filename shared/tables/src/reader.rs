@@ -1,0 +1,167 @@
+use std::fmt::Display;
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::{Array, RecordBatch};
+use arrow_schema::SchemaRef;
+use bytes::{Buf, Bytes};
+use lake::{Error, ObjectMeta, Result, Store};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::ParquetMetaDataReader;
+use parquet::file::reader::{ChunkReader, Length};
+
+use crate::writer::{VERSION, VERSION_KEY};
+
+const TAIL_NUM_BYTES: u64 = 64 << 10;
+/// Reading a gap this small costs less than another request.
+const MAX_GAP_NUM_BYTES: u64 = 64 << 10;
+
+/// One Parquet file of the lake, read a row group at a time. Threads may read different groups at once.
+#[derive(Clone)]
+pub struct TableReader {
+    store: Arc<dyn Store>,
+    object: ObjectMeta,
+    metadata: ArrowReaderMetadata,
+    /// The first row of each group, then the number of rows.
+    group_starts: Arc<[usize]>,
+}
+
+impl TableReader {
+    pub fn open(store: &Arc<dyn Store>, key: &str) -> Result<Self> {
+        let object = store.head(key)?.ok_or_else(|| Error::missing_output(key))?;
+        let footer = read_footer(&**store, &object)?;
+        let metadata = ParquetMetaDataReader::decode_metadata(&footer)
+            .and_then(|metadata| ArrowReaderMetadata::try_new(Arc::new(metadata), ArrowReaderOptions::new()))
+            .map_err(|error| damaged(key, error))?;
+        let mut labels = metadata.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+        let version =
+            labels.find(|label| label.key == VERSION_KEY).and_then(|label| label.value.as_ref()?.parse().ok());
+        if version.is_some_and(|version: u32| version > VERSION) {
+            return Err(Error::misconfigured(key, "was written by a later release; upgrade reviewlake"));
+        }
+        let mut group_starts = vec![0];
+        for group in metadata.metadata().row_groups() {
+            group_starts.push(group_starts[group_starts.len() - 1] + group.num_rows() as usize);
+        }
+        Ok(Self { store: Arc::clone(store), object, metadata, group_starts: group_starts.into() })
+    }
+
+    pub fn schema(&self) -> &SchemaRef {
+        self.metadata.schema()
+    }
+
+    pub fn num_rows(&self) -> usize {
+        self.group_starts[self.num_groups()]
+    }
+
+    pub fn num_groups(&self) -> usize {
+        self.group_starts.len() - 1
+    }
+
+    /// The rows of the file that `group` holds.
+    pub fn group_rows(&self, group: usize) -> Range<usize> {
+        self.group_starts[group]..self.group_starts[group + 1]
+    }
+
+    /// Reads `columns` of one row group, in the file's column order. Only their bytes are fetched.
+    pub fn read_group(&self, group: usize, columns: &[&str]) -> Result<RecordBatch> {
+        let key = &self.object.key;
+        let roots = columns.iter().map(|name| self.schema().index_of(name)).collect::<Result<Vec<_>, _>>();
+        let mut roots = roots.map_err(|error| damaged(key, error))?;
+        roots.sort_unstable();
+        let projection = ProjectionMask::roots(self.metadata.parquet_schema(), roots.iter().copied());
+        let mut batches =
+            ParquetRecordBatchReaderBuilder::new_with_metadata(self.fetch(group, &projection)?, self.metadata.clone())
+                .with_row_groups(vec![group])
+                .with_projection(projection)
+                .with_batch_size(self.group_rows(group).len().max(1))
+                .build()
+                .map_err(|error| damaged(key, error))?;
+        let empty = || self.schema().project(&roots).map(|schema| RecordBatch::new_empty(Arc::new(schema)));
+        batches.next().unwrap_or_else(empty).map_err(|error| damaged(key, error))
+    }
+
+    /// Reads `columns` of every row group in turn.
+    pub fn groups<'a>(&'a self, columns: &'a [&str]) -> impl Iterator<Item = Result<RecordBatch>> + 'a {
+        (0..self.num_groups()).map(|group| self.read_group(group, columns))
+    }
+
+    fn fetch(&self, group: usize, projection: &ProjectionMask) -> Result<FetchedRanges> {
+        let chunks = self.metadata.metadata().row_group(group).columns().iter().enumerate();
+        let mut ranges: Vec<Range<u64>> = Vec::new();
+        for (_, chunk) in chunks.filter(|(leaf, _)| projection.leaf_included(*leaf)) {
+            let (start, num_bytes) = chunk.byte_range();
+            match ranges.last_mut() {
+                Some(last) if (last.end..=last.end + MAX_GAP_NUM_BYTES).contains(&start) => {
+                    last.end = start + num_bytes
+                }
+                _ => ranges.push(start..start + num_bytes),
+            }
+        }
+        let fetch = |range: Range<u64>| Ok((range.start, self.store.get_range(&self.object, range)?));
+        Ok(FetchedRanges {
+            ranges: ranges.into_iter().map(fetch).collect::<Result<_>>()?,
+            num_bytes: self.object.num_bytes,
+        })
+    }
+}
+
+/// A column of `batch` as its concrete array type, such as `StringArray`.
+pub fn column<'a, A: Array + 'static>(batch: &'a RecordBatch, name: &str) -> Result<&'a A> {
+    (batch.column_by_name(name).and_then(|array| array.as_any().downcast_ref()))
+        .ok_or_else(|| damaged(&format!("column `{name}`"), "it is missing or has another type"))
+}
+
+fn read_footer(store: &dyn Store, object: &ObjectMeta) -> Result<Bytes> {
+    let tail = store.get_range(object, object.num_bytes.saturating_sub(TAIL_NUM_BYTES)..object.num_bytes)?;
+    let Some(&[a, b, c, d, b'P', b'A', b'R', b'1']) = tail.last_chunk::<8>() else {
+        return Err(damaged(&object.key, "it does not end as Parquet does"));
+    };
+    let num_bytes = u32::from_le_bytes([a, b, c, d]) as usize + 8;
+    match (tail.len().checked_sub(num_bytes), object.num_bytes.checked_sub(num_bytes as u64)) {
+        (Some(start), _) => Ok(tail.slice(start..tail.len() - 8)),
+        (None, Some(start)) => store.get_range(object, start..object.num_bytes - 8),
+        (None, None) => Err(damaged(&object.key, "its footer is longer than the file")),
+    }
+}
+
+fn damaged(key: &str, cause: impl Display) -> Error {
+    Error::quarantine(key, format_args!("damaged table ({cause}); delete it, and `reviewlake retry` rebuilds it"))
+}
+
+/// The parts of a file that one read needs. Fetching them first keeps store errors apart from decoding errors.
+struct FetchedRanges {
+    ranges: Vec<(u64, Bytes)>,
+    num_bytes: u64,
+}
+
+impl FetchedRanges {
+    fn starting_at(&self, start: u64, min_num_bytes: usize) -> parquet::errors::Result<Bytes> {
+        let holding = self.ranges.iter().rev().find_map(|(offset, bytes)| {
+            let skipped = usize::try_from(start.checked_sub(*offset)?).ok()?;
+            (skipped.checked_add(min_num_bytes)? <= bytes.len()).then(|| bytes.slice(skipped..))
+        });
+        holding.ok_or_else(|| ParquetError::from(io::Error::other("a page lies outside its column")))
+    }
+}
+
+impl Length for FetchedRanges {
+    fn len(&self) -> u64 {
+        self.num_bytes
+    }
+}
+
+impl ChunkReader for FetchedRanges {
+    type T = bytes::buf::Reader<Bytes>;
+
+    fn get_read(&self, start: u64) -> parquet::errors::Result<Self::T> {
+        Ok(self.starting_at(start, 0)?.reader())
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> parquet::errors::Result<Bytes> {
+        Ok(self.starting_at(start, length)?.slice(..length))
+    }
+}

@@ -1,0 +1,163 @@
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+use lake::manifest::Part;
+use lake::{Error, Result, Store, Upload};
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, ArrowWriterOptions, compute_leaves};
+use parquet::basic::{Compression, ZstdLevel};
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesBuilder};
+use parquet::file::writer::SerializedFileWriter;
+
+pub(crate) const VERSION_KEY: &str = "reviewlake.format_version";
+pub(crate) const VERSION: u32 = 1;
+
+/// `write` starts a new row group past either bound; a reader holds one group at a time.
+const GROUP_NUM_ROWS: usize = 128 << 10;
+const GROUP_NUM_BYTES: usize = 32 << 20;
+
+/// zstd level 1, statistics per row group, and the format version in the footer.
+pub fn default_properties() -> WriterPropertiesBuilder {
+    WriterProperties::builder()
+        .set_compression(Compression::ZSTD(ZstdLevel::default()))
+        .set_statistics_enabled(EnabledStatistics::Chunk)
+        .set_key_value_metadata(Some(vec![KeyValue::new(VERSION_KEY.to_owned(), VERSION.to_string())]))
+}
+
+/// Writes a table that is already in memory.
+pub fn write_table(store: &dyn Store, key: &str, batch: &RecordBatch) -> Result<Part> {
+    let mut writer = TableWriter::create(store, key, batch.schema(), default_properties())?;
+    for start in (0..batch.num_rows()).step_by(GROUP_NUM_ROWS) {
+        writer.write(batch.slice(start, GROUP_NUM_ROWS.min(batch.num_rows() - start)))?;
+    }
+    writer.finish()
+}
+
+/// Streams one Parquet file into the store. Dropping it unfinished leaves nothing behind.
+pub struct TableWriter {
+    file: SerializedFileWriter<Box<dyn Upload>>,
+    encoder: GroupEncoder,
+    waiting: Vec<RecordBatch>,
+    waiting_num_rows: usize,
+    waiting_num_bytes: usize,
+    num_rows: u64,
+}
+
+impl TableWriter {
+    pub fn create(
+        store: &dyn Store,
+        key: &str,
+        schema: SchemaRef,
+        properties: WriterPropertiesBuilder,
+    ) -> Result<Self> {
+        let options = ArrowWriterOptions::new().with_properties(properties.build()).with_skip_arrow_metadata(true);
+        let (file, factory) = ArrowWriter::try_new_with_options(store.upload(key)?, Arc::clone(&schema), options)
+            .and_then(ArrowWriter::into_serialized_writer)
+            .map_err(|error| Error::from_cause(key, &error))?;
+        let encoder = GroupEncoder { key: key.into(), schema, factory: Arc::new(factory) };
+        Ok(Self { file, encoder, waiting: Vec::new(), waiting_num_rows: 0, waiting_num_bytes: 0, num_rows: 0 })
+    }
+
+    /// Adds rows, to be encoded on this thread once they fill a row group.
+    pub fn write(&mut self, batch: RecordBatch) -> Result<()> {
+        self.waiting_num_rows += batch.num_rows();
+        self.waiting_num_bytes += batch.get_array_memory_size();
+        self.waiting.push(batch);
+        if self.waiting_num_rows >= GROUP_NUM_ROWS || self.waiting_num_bytes >= GROUP_NUM_BYTES {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// For encoding and compressing row groups on other threads.
+    pub fn encoder(&self) -> GroupEncoder {
+        self.encoder.clone()
+    }
+
+    /// Adds a row group from this writer's encoder. An empty one is left out.
+    pub fn append(&mut self, group: EncodedGroup) -> Result<()> {
+        self.flush()?;
+        if group.num_rows == 0 {
+            return Ok(());
+        }
+        let appended = self.file.next_row_group().and_then(|mut writer| {
+            group.columns.into_iter().try_for_each(|column| column.append_to_row_group(&mut writer))?;
+            writer.close()
+        });
+        appended.map_err(|error| Error::from_cause(&self.encoder.key, &error))?;
+        self.num_rows += group.num_rows;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Part> {
+        self.flush()?;
+        let key = self.encoder.key.to_string();
+        self.file.finish().map_err(|error| Error::from_cause(&key, &error))?;
+        let num_bytes = self.file.bytes_written() as u64;
+        // The finished writer does not hand its sink back, so it is swapped out.
+        std::mem::replace(self.file.inner_mut(), Box::new(Closed)).finish()?;
+        Ok(Part { key, num_rows: self.num_rows, num_bytes })
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if self.waiting.is_empty() {
+            return Ok(());
+        }
+        (self.waiting_num_rows, self.waiting_num_bytes) = (0, 0);
+        let group = self.encoder.encode(&std::mem::take(&mut self.waiting))?;
+        self.append(group)
+    }
+}
+
+struct Closed;
+
+impl std::io::Write for Closed {
+    fn write(&mut self, _: &[u8]) -> std::io::Result<usize> {
+        Err(std::io::ErrorKind::BrokenPipe.into())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Upload for Closed {
+    fn finish(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+pub struct GroupEncoder {
+    key: Arc<str>,
+    schema: SchemaRef,
+    factory: Arc<ArrowRowGroupWriterFactory>,
+}
+
+pub struct EncodedGroup {
+    columns: Vec<ArrowColumnChunk>,
+    num_rows: u64,
+}
+
+impl GroupEncoder {
+    /// Encodes and compresses `batches` as one row group.
+    pub fn encode(&self, batches: &[RecordBatch]) -> Result<EncodedGroup> {
+        let encoded = || -> parquet::errors::Result<Vec<ArrowColumnChunk>> {
+            // The group's index only matters to encrypted files.
+            let mut writers = self.factory.create_column_writers(0)?;
+            for batch in batches {
+                let mut unfed = writers.iter_mut();
+                for (field, array) in self.schema.fields().iter().zip(batch.columns()) {
+                    for (leaf, writer) in compute_leaves(field, array)?.iter().zip(unfed.by_ref()) {
+                        writer.write(leaf)?;
+                    }
+                }
+            }
+            writers.into_iter().map(|writer| writer.close()).collect()
+        };
+        let columns = encoded().map_err(|error| Error::from_cause(&self.key, &error))?;
+        Ok(EncodedGroup { columns, num_rows: batches.iter().map(|batch| batch.num_rows() as u64).sum() })
+    }
+}

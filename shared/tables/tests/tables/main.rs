@@ -1,0 +1,56 @@
+#![allow(clippy::unwrap_used)]
+
+use std::sync::Arc;
+
+use arrow_array::{Int64Array, RecordBatch, StringArray};
+use arrow_schema::DataType;
+use lake::{Budget, Condition, ErrorKind, MemoryStore, Store};
+use tables::{TableReader, TableWriter, column, default_properties, first_copies, schema, write_table};
+
+fn batch(keys: impl IntoIterator<Item = i64>) -> RecordBatch {
+    let keys = Int64Array::from_iter_values(keys);
+    let texts = StringArray::from_iter_values(keys.values().iter().map(|key| format!("row {key}")));
+    let schema = schema::of([("text", DataType::Utf8), ("key", DataType::Int64)]);
+    RecordBatch::try_new(schema, vec![Arc::new(texts), Arc::new(keys)]).unwrap()
+}
+
+fn memory() -> Arc<dyn Store> {
+    Arc::new(MemoryStore::default())
+}
+
+#[test]
+fn groups_come_back_as_written() {
+    let store = memory();
+    let mut writer = TableWriter::create(&*store, "t.parquet", batch([]).schema(), default_properties()).unwrap();
+    writer.write(batch(0..3)).unwrap();
+    writer.append(writer.encoder().encode(&[batch(3..5), batch(5..9)]).unwrap()).unwrap();
+    assert_eq!(store.head("t.parquet").unwrap(), None);
+    let part = writer.finish().unwrap();
+    assert_eq!((part.num_rows, part.num_bytes), (9, store.head("t.parquet").unwrap().unwrap().num_bytes));
+
+    let reader = TableReader::open(&store, "t.parquet").unwrap();
+    assert_eq!((reader.num_groups(), reader.group_rows(1)), (2, 3..9));
+    assert_eq!(reader.read_group(1, &["key", "text"]).unwrap().columns(), batch(3..9).columns());
+    assert_eq!(column::<Int64Array>(&reader.read_group(0, &["key"]).unwrap(), "key").unwrap().values(), &[0, 1, 2]);
+}
+
+#[test]
+fn a_missing_table_is_retried_and_a_damaged_one_is_not() {
+    let store = memory();
+    let kind = || TableReader::open(&store, "t.parquet").err().unwrap().kind;
+    assert_eq!(kind(), ErrorKind::Retry);
+    store.put("t.parquet", "not Parquet".into(), Condition::Always).unwrap();
+    assert_eq!(kind(), ErrorKind::Quarantine);
+}
+
+#[test]
+fn the_first_copy_wins_under_any_budget() {
+    let store = memory();
+    let parts = [("a", -5..100), ("b", 90..120), ("c", -9..0)]
+        .map(|(key, keys)| write_table(&*store, key, &batch(keys)).unwrap());
+    for memory_num_bytes in [1000, 1 << 30] {
+        let masks = first_copies(&store, &parts, "key", Budget { memory_num_bytes, deadline: None }).unwrap();
+        let kept: Vec<Vec<usize>> = masks.iter().map(|mask| mask.set_indices().collect()).collect();
+        assert_eq!(kept, [0..105, 10..30, 0..4].map(Vec::from_iter));
+    }
+}
