@@ -1,1 +1,15 @@
-//! Tokens, n-grams, polarity and readability of review text.
+//! Tokens, n-grams, polarity and readability of review text. No I/O.
+
+mod headline;
+mod lexicon;
+mod measures;
+mod segment;
+mod token;
+mod tokenizer;
+
+pub use headline::is_automatic_headline;
+pub use lexicon::is_stop_word;
+pub use measures::Measures;
+pub use segment::{for_each_word, is_unspaced};
+pub use token::{Kind, Token, mix};
+pub use tokenizer::{Tokenizer, flesch, fold_to_ascii, for_each_token, polarity};

@@ -1,0 +1,88 @@
+//! Word count, lexicon polarity and Flesch reading ease, gathered token by token.
+
+use crate::{Kind, Token, lexicon, segment};
+
+/// How many words a negation turns round.
+const NEGATION_REACH: u8 = 3;
+
+/// What one token adds to a text's measures.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Facts {
+    pub token: Token,
+    is_word: bool,
+    is_negation: bool,
+    ends_sentence: bool,
+    valence_tenths: i8,
+    num_syllables: u8,
+}
+
+impl Facts {
+    pub fn of(raw: &str, spelling: &str) -> Self {
+        if !segment::is_word(raw) {
+            let ends_sentence = matches!(spelling, "." | "!" | "?" | "..." | "。");
+            return Self { token: Kind::Punctuation.token(spelling), ends_sentence, ..Self::default() };
+        }
+        let kind = match spelling {
+            word if lexicon::is_negation(word) => Kind::Negation,
+            word if lexicon::is_stop_word(word) => Kind::StopWord,
+            _ => Kind::Word,
+        };
+        Self {
+            token: kind.token(spelling),
+            is_word: true,
+            is_negation: kind == Kind::Negation,
+            ends_sentence: false,
+            valence_tenths: lexicon::valence_tenths(spelling),
+            num_syllables: lexicon::num_syllables(spelling),
+        }
+    }
+}
+
+/// Running totals over a text.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Measures {
+    num_words: u64,
+    num_latin_words: u64,
+    num_syllables: u64,
+    num_closed_sentences: u64,
+    is_sentence_open: bool,
+    negated_words_left: u8,
+    valence_tenths: i64,
+    absolute_valence_tenths: i64,
+}
+
+impl Measures {
+    /// Written without branches: which token comes next cannot be predicted.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, facts: Facts) {
+        self.num_words += u64::from(facts.is_word);
+        self.num_latin_words += u64::from(facts.num_syllables > 0);
+        self.num_syllables += u64::from(facts.num_syllables);
+        self.num_closed_sentences += u64::from(facts.ends_sentence & self.is_sentence_open);
+        self.is_sentence_open = (self.is_sentence_open | facts.is_word) & !facts.ends_sentence;
+        let valence = i64::from(facts.valence_tenths);
+        self.valence_tenths += valence * (1 - 2 * i64::from(self.negated_words_left > 0));
+        self.absolute_valence_tenths += valence.abs();
+        let left = self.negated_words_left.saturating_sub(1) * u8::from(facts.is_word);
+        self.negated_words_left = left.max(NEGATION_REACH * u8::from(facts.is_negation));
+    }
+
+    pub fn num_words(&self) -> u64 {
+        self.num_words
+    }
+
+    /// Net valence over total valence, in (-1, 1). One more strong word in the divisor pulls thin evidence to zero.
+    pub fn polarity(&self) -> f32 {
+        self.valence_tenths as f32 / (self.absolute_valence_tenths + 30) as f32
+    }
+
+    /// Flesch reading ease, held to -100 and above; `None` unless most words are in Latin script.
+    pub fn readability(&self) -> Option<f32> {
+        let num_sentences = self.num_closed_sentences + u64::from(self.is_sentence_open);
+        (2 * self.num_latin_words > self.num_words).then(|| {
+            let words_per_sentence = self.num_words as f32 / num_sentences as f32;
+            let syllables_per_word = self.num_syllables as f32 / self.num_latin_words as f32;
+            (206.835 - 1.015 * words_per_sentence - 84.6 * syllables_per_word).max(-100.0)
+        })
+    }
+}
