@@ -1,0 +1,152 @@
+//! Dual coordinate ascent (Hsieh et al. 2008; Shalev-Shwartz and Zhang 2013) on four grid points at once.
+//!
+//! It minimises `½‖w − prior‖² + C Σ weight × loss`. Each step solves one row's dual variable exactly, so there is
+//! no learning rate, and the bias is one more feature, as in LIBLINEAR.
+
+use crate::lanes::{Lanes, NUM_LANES, add_scaled, lanes, sigmoid};
+use crate::linear::inverse_length;
+use crate::{Head, Row};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Loss {
+    Logistic,
+    Hinge,
+    Squared,
+}
+
+/// All that a step needs of one term, within one cache line.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+struct Cell {
+    /// With the term's scale multiplied in.
+    weights: Lanes,
+    squared_scale: f32,
+}
+
+pub(super) struct Solver {
+    loss: Loss,
+    unit_length: bool,
+    costs: Lanes,
+    terms: Vec<Cell>,
+    /// The numbers, then the bias.
+    dense: Vec<Cell>,
+    duals: Vec<Lanes>,
+    /// The sums of the snapshots of `terms` and `dense`, and their number.
+    snapshots: (Vec<Lanes>, f32),
+}
+
+impl Solver {
+    /// A term starts from, and is pulled towards, `priors` times its signed scale.
+    pub fn new(loss: Loss, unit_length: bool, scales: &[f32], num_numbers: usize, costs: Lanes, priors: Lanes) -> Self {
+        let term = |&scale: &f32| Cell {
+            weights: priors.map(|prior| prior * scale * scale.abs()),
+            squared_scale: scale * scale,
+        };
+        // In a row of unit length one term is small, and a number must not drown it.
+        let (number_scale, bias_scale) = if unit_length { (0.02, 0.3) } else { (1.0, 3.0) };
+        let dense = std::iter::repeat_n(number_scale, num_numbers).chain([bias_scale]);
+        Self {
+            loss,
+            unit_length,
+            costs,
+            terms: scales.iter().map(term).collect(),
+            dense: dense.map(|scale: f32| Cell { weights: [0.0; NUM_LANES], squared_scale: scale * scale }).collect(),
+            duals: Vec::new(),
+            snapshots: (Vec::new(), 0.0),
+        }
+    }
+
+    /// Fits row number `index` of the data, and returns the most that its score moved in any lane.
+    pub fn step(&mut self, index: usize, row: Row, label: f32, weight: f32) -> f32 {
+        if index >= self.duals.len() {
+            self.duals.resize(index + 1, [0.0; NUM_LANES]);
+        }
+        let (mut scores, mut curvature) = ([0.0; NUM_LANES], 0.0);
+        let terms = &mut self.terms[..];
+        row.for_each_term(|term, count| {
+            let cell = &terms[term];
+            add_scaled(&mut scores, &cell.weights, count);
+            curvature += cell.squared_scale * count * count;
+        });
+        let shrink = if self.unit_length { inverse_length(curvature) } else { 1.0 };
+        (scores, curvature) = (scores.map(|score| score * shrink), curvature * shrink * shrink);
+        let dense_values = || row.numbers.iter().copied().chain([1.0]);
+        for (cell, value) in self.dense.iter().zip(dense_values()) {
+            add_scaled(&mut scores, &cell.weights, value);
+            curvature += cell.squared_scale * value * value;
+        }
+
+        let old = self.duals[index];
+        add_scaled(&mut scores, &old, -curvature);
+        let new = best_duals(self.loss, scores, curvature, label, self.costs.map(|cost| cost * weight));
+        let change = lanes(|lane| new[lane] - old[lane]);
+        let moved = change.iter().fold(0.0, |most, change| change.abs().max(most)) * curvature;
+        if moved > 1e-6 {
+            self.duals[index] = new;
+            for (cell, value) in self.dense.iter_mut().zip(dense_values()) {
+                add_scaled(&mut cell.weights, &change, cell.squared_scale * value);
+            }
+            let change = change.map(|change| change * shrink);
+            row.for_each_term(|term, count| {
+                let cell = &mut terms[term];
+                add_scaled(&mut cell.weights, &change, cell.squared_scale * count);
+            });
+        }
+        moved
+    }
+
+    /// Makes the result the mean of the weights at each call, which cancels the noise of a fit that stops early.
+    pub fn snapshot(&mut self) {
+        let (sums, count) = &mut self.snapshots;
+        sums.resize(self.terms.len() + self.dense.len(), [0.0; NUM_LANES]);
+        let cells = self.terms.iter().chain(&self.dense);
+        sums.iter_mut().zip(cells).for_each(|(sum, cell)| add_scaled(sum, &cell.weights, 1.0));
+        *count += 1.0;
+    }
+
+    /// One lane's model, with its scores mapped to `offset + stretch × score`.
+    pub fn head(&self, lane: usize, offset: f32, stretch: f32) -> Head {
+        let (sums, count) = &self.snapshots;
+        let mut term_weights: Vec<f32> = if sums.is_empty() {
+            self.terms.iter().chain(&self.dense).map(|cell| cell.weights[lane] * stretch).collect()
+        } else {
+            sums.iter().map(|sum| sum[lane] * stretch / count).collect()
+        };
+        let bias = offset + term_weights.pop().unwrap_or(0.0);
+        let number_weights = term_weights.split_off(self.terms.len());
+        let scaled_terms = if self.unit_length { &self.terms[..] } else { &[] };
+        let squared_scales = scaled_terms.iter().map(|cell| cell.squared_scale).collect();
+        Head { term_weights, squared_scales, number_weights, bias }
+    }
+}
+
+/// Solves `dual = −cost × loss′(score + curvature × dual)`, where `scores` leave this row's own part out.
+#[inline(always)]
+fn best_duals(loss: Loss, scores: Lanes, curvature: f32, label: f32, costs: Lanes) -> Lanes {
+    match loss {
+        Loss::Squared => lanes(|lane| costs[lane] * (label - scores[lane]) / (1.0 + curvature * costs[lane])),
+        Loss::Hinge => {
+            let sign = 2.0 * label - 1.0;
+            lanes(|lane| sign * ((1.0 - sign * scores[lane]) / curvature).max(0.0).min(costs[lane]))
+        }
+        Loss::Logistic => {
+            let reach = costs.map(|cost| cost * curvature);
+            // From the point nearest the sigmoid's inflection, Newton's method cannot overshoot.
+            let mut margins = lanes(|lane| {
+                (scores[lane] + reach[lane] * (label - 1.0)).max(0.0).min(scores[lane] + reach[lane] * label)
+            });
+            for _ in 0..24 {
+                let steps = lanes(|lane| {
+                    let probability = sigmoid(margins[lane]);
+                    let excess = margins[lane] - scores[lane] - reach[lane] * (label - probability);
+                    excess / (1.0 + reach[lane] * probability * (1.0 - probability))
+                });
+                add_scaled(&mut margins, &steps, -1.0);
+                if steps.iter().all(|step| step.abs() < 1e-2) {
+                    break;
+                }
+            }
+            lanes(|lane| (margins[lane] - scores[lane]) / curvature)
+        }
+    }
+}
