@@ -1,0 +1,124 @@
+//! All that is known about a run, gathered for the sections to describe.
+
+use lake::manifest::{FileStatus, Part, Profile, RatingScale, Run, Tables};
+use lake::{Job, Result};
+
+use crate::catalogue::Catalogue;
+use crate::merge::{Groups, Items, Predictions, Sample};
+use crate::tally::{Kind, Tallies};
+use crate::wording::{self, Noun, counted};
+
+pub(crate) struct Findings<'a> {
+    pub job: &'a Job,
+    pub run: &'a Run,
+    pub previous: Option<&'a Run>,
+    pub files: &'a [FileStatus],
+    pub scale: Option<RatingScale>,
+    pub profile: Profile,
+    pub catalogue: Catalogue,
+    pub tallies: Tallies,
+    pub items: Items,
+    pub reviewers: Groups,
+    pub categories: Groups,
+    pub sample: Sample,
+    pub predictions: Predictions,
+}
+
+impl<'a> Findings<'a> {
+    pub fn gather(job: &'a Job, run: &'a Run, previous: Option<&'a Run>, files: &'a [FileStatus]) -> Result<Self> {
+        let catalogue = Catalogue::read(job, run)?;
+        let tallies = Tallies::gather(job, run, &catalogue)?;
+        let of_items = || -> Result<_> {
+            let items = Items::merge(job, &tallies, &catalogue)?;
+            let sample = Sample::merge(job, &tallies, &items)?;
+            Ok((items, sample))
+        };
+        let of_groups = || -> Result<_> {
+            let reviewers = Groups::merge(job, &tallies, |tally| &tally.reviewers, ["reviewer_stats", "user_id"])?;
+            Ok((reviewers, Groups::merge(job, &tallies, |tally| &tally.categories, ["category_stats", "category"])?))
+        };
+        let (of_items, of_groups) = rayon::join(of_items, of_groups);
+        let ((items, sample), (reviewers, categories)) = (of_items?, of_groups?);
+        let predictions = Predictions::read(job, run, &sample.uniform)?;
+        let scale = RatingScale::common(run.inputs.iter().map(|input| &input.cleaned))?;
+        let profile = merged_profile(run);
+        Ok(Self {
+            job,
+            run,
+            previous,
+            files,
+            scale,
+            profile,
+            catalogue,
+            tallies,
+            items,
+            reviewers,
+            categories,
+            sample,
+            predictions,
+        })
+    }
+
+    /// The tables with a row for every item, reviewer, category or review, which were written on the way here.
+    pub fn long_tables(&self) -> Tables {
+        let one = |part: &Option<Part>| part.iter().cloned().collect::<Vec<_>>();
+        let tables = [
+            ("item_stats", one(&self.items.table)),
+            ("reviewer_stats", one(&self.reviewers.table)),
+            ("category_stats", one(&self.categories.table)),
+            ("review_scores", self.tallies.scores.clone()),
+        ];
+        tables
+            .into_iter()
+            .filter(|(_, parts)| !parts.is_empty())
+            .map(|(name, parts)| (name.to_owned(), parts))
+            .collect()
+    }
+
+    pub fn has_text(&self) -> bool {
+        !self.tallies.totals.measures.is_empty()
+    }
+
+    pub fn row_noun(&self) -> Noun {
+        let all = self.tallies.totals.all;
+        if self.has_text() || all.ratings.count < all.num_rows || all.num_rows == 0 {
+            wording::REVIEW
+        } else {
+            wording::RATING
+        }
+    }
+
+    pub fn person_noun(&self) -> Noun {
+        if self.has_text() { wording::REVIEWER } else { wording::USER }
+    }
+
+    pub fn item_noun(&self) -> Noun {
+        if self.items.kinds.keys().any(|&kind| kind != Kind::Other) || !self.tallies.totals.genres.is_empty() {
+            wording::TITLE
+        } else if self.tallies.totals.has("verified") {
+            wording::PRODUCT
+        } else {
+            wording::ITEM
+        }
+    }
+
+    pub fn file_name<'key>(&self, key: &'key str) -> &'key str {
+        wording::file_name(key, &self.job.dataset)
+    }
+
+    /// Which reviews' text was mined, to follow "in".
+    pub fn sample_in_words(&self) -> String {
+        let (num_sampled, num_texts) = (self.sample.uniform.len() as u64, self.tallies.totals.word_counts().total());
+        if num_sampled < num_texts {
+            format!("a random sample of {} of the {}", charts::format::count(num_sampled), counted(num_texts, "review"))
+        } else {
+            format!("the {} with text", counted(num_texts, "review"))
+        }
+    }
+}
+
+pub(crate) fn merged_profile(run: &Run) -> Profile {
+    let mut profile = Profile::default();
+    run.inputs.iter().for_each(|input| profile.merge(&input.cleaned.profile));
+    profile
+}

@@ -1,0 +1,198 @@
+//! Everything that is said about items, from one pass over their merged totals.
+
+use std::collections::BTreeMap;
+
+use lake::manifest::Part;
+use lake::settings::ReportSettings;
+use lake::{Job, Result};
+
+use super::leaders::{Leaders, Score};
+use super::shifts::Shift;
+use crate::catalogue::Catalogue;
+use crate::page::Shape::{Count, Name, Plain, Word, Year};
+use crate::page::{Column, TableFile, row};
+use crate::statistics::Histogram;
+use crate::tally::{Activity, Item, Kind, Tallies};
+
+const COLUMNS: [Column; 11] = [
+    ("item", "", Word),
+    ("title", "", Name),
+    ("year", "", Year),
+    ("kind", "", Word),
+    ("reviews", "", Count),
+    ("ratings", "", Count),
+    ("mean_rating", "", Plain),
+    ("deviation", "", Plain),
+    ("mean_polarity", "", Plain),
+    ("spoilers", "", Count),
+    ("helpful_reviews", "", Count),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Ranking {
+    MostReviewed,
+    HighestRated,
+    LowestRated,
+    /// With any number of ratings.
+    HighestRatedRaw,
+    HighestWidelyRated,
+    PolarisingWidelyRated,
+    /// Stands in where no item is widely rated.
+    Polarising,
+    MostSpoilers,
+    MostHelpful,
+}
+
+impl Ranking {
+    const ALL: [Self; 9] = [
+        Self::MostReviewed,
+        Self::HighestRated,
+        Self::LowestRated,
+        Self::HighestRatedRaw,
+        Self::HighestWidelyRated,
+        Self::PolarisingWidelyRated,
+        Self::Polarising,
+        Self::MostSpoilers,
+        Self::MostHelpful,
+    ];
+
+    /// `None` when the item does not qualify.
+    fn score(self, item: &Item, settings: &ReportSettings) -> Option<Score> {
+        let (num_rows, ratings) = (item.group.num_rows, item.group.ratings);
+        let (is_enough, is_many) = (ratings.count >= settings.min_ratings, ratings.count > settings.many_ratings);
+        let is_within_bounds =
+            |mean: &f64| settings.rating_bounds.is_none_or(|[low, high]| (low..=high).contains(mean));
+        let bounded_mean = || ratings.mean().filter(|mean| is_enough && is_within_bounds(mean));
+        let counted = |count: u64| (count > 0).then_some((count as f64, num_rows));
+        let rated = |figure: Option<f64>| Some((figure?, ratings.count));
+        match self {
+            Self::MostReviewed => counted(num_rows),
+            Self::HighestRated => rated(bounded_mean()),
+            Self::LowestRated => rated(bounded_mean().map(|mean| -mean)),
+            Self::HighestRatedRaw => rated(ratings.mean()),
+            Self::HighestWidelyRated => rated(ratings.mean().filter(|_| is_many)),
+            Self::PolarisingWidelyRated => rated(is_many.then(|| ratings.deviation()).flatten()),
+            Self::Polarising => rated(is_enough.then(|| ratings.deviation()).flatten()),
+            Self::MostSpoilers => counted(item.num_spoilers),
+            Self::MostHelpful => counted(item.num_helpful),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct KindTotals {
+    pub num_items: u64,
+    pub all: Activity,
+    pub num_spoilers: u64,
+}
+
+pub(crate) struct ReleaseYear {
+    pub num_items: u64,
+    pub best: Leaders<Item>,
+}
+
+pub(crate) struct Items {
+    /// The `item_stats` table.
+    pub table: Option<Part>,
+    pub rows_per_item: Histogram,
+    pub kinds: BTreeMap<Kind, KindTotals>,
+    pub years: BTreeMap<(Kind, i32), ReleaseYear>,
+    /// Of all kinds together.
+    pub most_reviewed: Leaders<Item>,
+    pub num_tested_for_shifts: u64,
+    shifts: Leaders<(Item, Shift)>,
+    rankings: BTreeMap<Kind, [Leaders<Item>; Ranking::ALL.len()]>,
+}
+
+impl Items {
+    pub fn merge(job: &Job, tallies: &Tallies, catalogue: &Catalogue) -> Result<Self> {
+        let settings = &job.settings.report;
+        let mut items = Self {
+            table: None,
+            rows_per_item: Histogram::default(),
+            kinds: BTreeMap::new(),
+            years: BTreeMap::new(),
+            most_reviewed: Leaders::new(settings.top),
+            num_tested_for_shifts: 0,
+            shifts: Leaders::new(settings.top),
+            rankings: BTreeMap::new(),
+        };
+        let mut file = TableFile::new(job, "item_stats", &COLUMNS);
+        let [has_spoilers, has_votes] = ["spoiler", "helpful_votes"].map(|column| tallies.totals.has(column));
+        super::for_each_merged(
+            job,
+            tallies,
+            |tally| &tally.items,
+            |mut item| {
+                describe(&mut item, catalogue);
+                let shift = Shift::of(std::mem::take(&mut item.dated_ratings));
+                items.add(&item, shift, settings);
+                let Item { group, title, year, kind, num_spoilers, num_helpful, .. } = item;
+                file.push(row![
+                    group.id,
+                    title,
+                    year,
+                    kind.name(),
+                    group.num_rows,
+                    group.ratings.count,
+                    group.ratings.mean(),
+                    group.ratings.deviation(),
+                    group.polarity.mean(),
+                    has_spoilers.then_some(num_spoilers),
+                    has_votes.then_some(num_helpful),
+                ])
+            },
+        )?;
+        items.table = file.finish()?;
+        Ok(items)
+    }
+
+    fn add(&mut self, item: &Item, shift: Option<Shift>, settings: &ReportSettings) {
+        let group = &item.group;
+        self.rows_per_item.add(group.num_rows as i64);
+        let kind = self.kinds.entry(item.kind).or_default();
+        kind.num_items += 1;
+        kind.all.merge(&Activity { num_rows: group.num_rows, ratings: group.ratings });
+        kind.num_spoilers += item.num_spoilers;
+        let offer = |leaders: &mut Leaders<Item>, ranking: Ranking| {
+            if let Some(score) = ranking.score(item, settings) {
+                leaders.offer(score, &group.id, || item.clone());
+            }
+        };
+        offer(&mut self.most_reviewed, Ranking::MostReviewed);
+        let rankings =
+            self.rankings.entry(item.kind).or_insert_with(|| Ranking::ALL.map(|_| Leaders::new(settings.top)));
+        rankings.iter_mut().zip(Ranking::ALL).for_each(|(leaders, ranking)| offer(leaders, ranking));
+        if let Some(year) = item.year {
+            let year = self
+                .years
+                .entry((item.kind, year))
+                .or_insert_with(|| ReleaseYear { num_items: 0, best: Leaders::new(1) });
+            year.num_items += 1;
+            offer(&mut year.best, Ranking::HighestRated);
+        }
+        if let Some(shift) = shift {
+            self.num_tested_for_shifts += 1;
+            self.shifts.offer((shift.z.abs(), group.num_rows), &group.id, || (item.clone(), shift));
+        }
+    }
+
+    /// Each kind's leaders in turn, with their ranks from one.
+    pub fn ranked(&self, ranking: Ranking) -> impl Iterator<Item = (usize, &Item)> {
+        self.rankings.values().flat_map(move |rankings| (1..).zip(rankings[ranking as usize].iter()))
+    }
+
+    pub fn significant_shifts(&self) -> impl Iterator<Item = &(Item, Shift)> {
+        self.shifts.iter().filter(|(_, shift)| shift.is_significant(self.num_tested_for_shifts))
+    }
+}
+
+/// Fills in what the `items` table knows and the item's own rows do not.
+fn describe(item: &mut Item, catalogue: &Catalogue) {
+    let Some(listing) = catalogue.items.get(&item.group.id) else { return };
+    item.year = item.year.or(listing.year);
+    if item.title.is_none() {
+        let with_year = |title: &String| listing.year.map_or_else(|| title.clone(), |year| format!("{title} ({year})"));
+        item.title = listing.title.as_ref().map(with_year);
+    }
+}

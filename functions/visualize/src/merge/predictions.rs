@@ -1,0 +1,76 @@
+//! What the sentiment model predicted, joined with the ratings that people gave.
+
+use arrow_array::{Float64Array, Int64Array, StringArray};
+use foldhash::HashMap;
+use lake::manifest::{Run, parts};
+use lake::{Job, Result};
+use tables::schema::{PREDICTIONS, REVIEW_KEY, REVIEWS};
+use tables::{TableReader, column};
+
+use crate::statistics::Sums;
+use crate::tally::Review;
+
+/// Past this many predictions the join is made on a share of the keys.
+const MAX_JOINED_ROWS: u64 = 8_000_000;
+
+/// Arrays are indexed by the predicted class.
+#[derive(Default)]
+pub(crate) struct Predictions {
+    pub num_test: [u64; 2],
+    pub num_unlabelled: [u64; 2],
+    pub ratings: [Sums; 2],
+    /// One test review in this many is in `ratings`.
+    pub stride: u64,
+    /// For the sampled reviews that the model was tested on, by key: the probability of being positive.
+    pub probabilities: HashMap<i64, f64>,
+}
+
+impl Predictions {
+    /// `sample` is sorted by key.
+    pub fn read(job: &Job, run: &Run, sample: &[Review]) -> Result<Self> {
+        let files = parts(&run.tables, PREDICTIONS);
+        let stride = files.iter().map(|part| part.num_rows).sum::<u64>().div_ceil(MAX_JOINED_ROWS).max(1);
+        let mut predictions = Self { stride, ..Self::default() };
+        let mut classes: HashMap<i64, u8> = HashMap::default();
+        for part in files {
+            let columns = ["task", "split", "prediction", "probability", REVIEW_KEY];
+            for batch in TableReader::open(&job.store, &part.key)?.groups(&columns) {
+                let batch = batch?;
+                let (tasks, splits) = (column::<StringArray>(&batch, "task")?, column::<StringArray>(&batch, "split")?);
+                let predicted = column::<Float64Array>(&batch, "prediction")?;
+                let probabilities = column::<Float64Array>(&batch, "probability")?;
+                let keys = column::<Int64Array>(&batch, REVIEW_KEY)?.values();
+                for (row, &key) in keys.iter().enumerate().filter(|(row, _)| tasks.value(*row) == "sentiment") {
+                    let class = u8::from(predicted.value(row) > 0.5);
+                    if splits.value(row) != "test" {
+                        predictions.num_unlabelled[usize::from(class)] += 1;
+                        continue;
+                    }
+                    predictions.num_test[usize::from(class)] += 1;
+                    if (key as u64).is_multiple_of(stride) {
+                        classes.insert(key, class);
+                    }
+                    if sample.binary_search_by_key(&key, |review| review.key).is_ok() {
+                        predictions.probabilities.insert(key, probabilities.value(row));
+                    }
+                }
+            }
+        }
+        for part in run.inputs.iter().flat_map(|input| parts(&input.cleaned.tables, REVIEWS)) {
+            if classes.is_empty() {
+                break;
+            }
+            for batch in TableReader::open(&job.store, &part.key)?.groups(&["rating", REVIEW_KEY]) {
+                let batch = batch?;
+                let keys = column::<Int64Array>(&batch, REVIEW_KEY)?.values();
+                for (key, rating) in keys.iter().zip(column::<Float64Array>(&batch, "rating")?) {
+                    // Removing the key makes a review that several files repeat count once.
+                    if let Some(class) = classes.remove(key) {
+                        predictions.ratings[usize::from(class)].add(rating);
+                    }
+                }
+            }
+        }
+        Ok(predictions)
+    }
+}

@@ -1,0 +1,48 @@
+//! What the sampled reviews say. Counting works on token ids; only the few winners are spelled out.
+
+mod phrases;
+mod vocabulary;
+
+pub(crate) use phrases::{Phrase, PhraseCounts, distinctive_phrases};
+use text::Token;
+pub(crate) use vocabulary::Vocabulary;
+
+/// Up to three tokens, padded with zeros.
+type Gram = [Token; 3];
+
+fn tokens_of(gram: &Gram) -> &[Token] {
+    &gram[..gram.iter().position(|&token| token == 0).unwrap_or(gram.len())]
+}
+
+/// The lower-case spelling of `gram`, if `text` contains it.
+fn spelling_in(text: &str, gram: &Gram) -> Option<String> {
+    let wanted = tokens_of(gram);
+    let mut words: Vec<Option<String>> = vec![None; wanted.len()];
+    let mut tokens = Vec::new();
+    text::for_each_token(text, |token, spelling| {
+        tokens.push(token);
+        for (word, _) in words.iter_mut().zip(wanted).filter(|(_, wanted)| **wanted == token) {
+            word.get_or_insert_with(|| spelling.to_owned());
+        }
+    });
+    if wanted.is_empty() || !tokens.windows(wanted.len()).any(|window| window == wanted) {
+        return None;
+    }
+    let join = |joined: String, word: String| {
+        let is_unspaced = joined.ends_with(text::is_unspaced) && word.starts_with(text::is_unspaced);
+        if is_unspaced { joined + &word } else { format!("{joined} {word}") }
+    };
+    words.into_iter().flatten().reduce(join)
+}
+
+/// Numbers and single characters say nothing on their own.
+fn is_worth_showing(spelling: &str) -> bool {
+    spelling.chars().nth(1).is_some() && spelling.chars().any(char::is_alphabetic)
+}
+
+/// How far the share `count / total` lies above `other_count / other_total`, in standard errors.
+fn excess_z(count: f64, total: f64, other_count: f64, other_total: f64) -> f64 {
+    let pooled = (count + other_count) / (total + other_total);
+    let error = (pooled * (1.0 - pooled) * (1.0 / total + 1.0 / other_total)).sqrt();
+    if error > 0.0 { (count / total - other_count / other_total) / error } else { 0.0 }
+}

@@ -1,0 +1,139 @@
+//! The most frequent words, and those that go with each rating. Stop words are left out.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use lake::manifest::RatingScale;
+use text::{Kind, Token, Tokenizer};
+
+use super::{Gram, excess_z, is_worth_showing, spelling_in};
+use crate::scale::Level;
+use crate::tally::Review;
+
+/// A word needs this many reviews of a rating, and this many standard errors of excess, to go with it.
+const MIN_REVIEWS: u32 = 3;
+const MIN_Z: f64 = 3.0;
+
+struct Word {
+    gram: Gram,
+    num_uses: u64,
+    num_reviews: u64,
+    /// The last review that used it, by its place in the sample.
+    last_review: usize,
+}
+
+pub(crate) struct FrequentWord {
+    pub word: String,
+    pub num_uses: u64,
+    pub num_reviews: u64,
+}
+
+pub(crate) struct TypicalWord {
+    pub level: Level,
+    pub word: String,
+    /// Of this rating.
+    pub num_reviews: u64,
+    pub share: f64,
+    /// Among reviews with any other rating.
+    pub share_elsewhere: f64,
+}
+
+pub(crate) struct Vocabulary<'a> {
+    reviews: &'a [Review],
+    words: Vec<Word>,
+    /// For each rating: its reviews, and for each word those of them that use it.
+    levels: BTreeMap<Level, (u64, Vec<u32>)>,
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn count(reviews: &'a [Review], scale: Option<RatingScale>) -> Self {
+        let mut vocabulary = Self { reviews, words: Vec::new(), levels: BTreeMap::new() };
+        let mut places: HashMap<[Token; 2], usize> = HashMap::default();
+        let (mut tokenizer, mut tokens, mut unrated) = (Tokenizer::new(), Vec::new(), (0, Vec::new()));
+        for (index, review) in reviews.iter().enumerate() {
+            let level = review.rating.zip(scale).map(|(rating, scale)| Level::of(rating, scale));
+            let (num_reviews, counts) = level.map_or(&mut unrated, |level| vocabulary.levels.entry(level).or_default());
+            *num_reviews += 1;
+            for_each_word(&review.body, &mut tokenizer, &mut tokens, |[first, second]| {
+                let place = *places.entry([first, second]).or_insert_with(|| {
+                    vocabulary.words.push(Word {
+                        gram: [first, second, 0],
+                        num_uses: 0,
+                        num_reviews: 0,
+                        last_review: usize::MAX,
+                    });
+                    vocabulary.words.len() - 1
+                });
+                let word = &mut vocabulary.words[place];
+                word.num_uses += 1;
+                if word.last_review != index {
+                    (word.last_review, word.num_reviews) = (index, word.num_reviews + 1);
+                    counts.resize(counts.len().max(place + 1), 0);
+                    counts[place] += 1;
+                }
+            });
+        }
+        vocabulary.levels.values_mut().for_each(|(_, counts)| counts.resize(places.len(), 0));
+        vocabulary
+    }
+
+    pub fn most_frequent(&self, limit: usize) -> Vec<FrequentWord> {
+        let mut words: Vec<&Word> = self.words.iter().collect();
+        words.sort_by_key(|word| std::cmp::Reverse(word.num_uses));
+        let spelled = |word: &Word| {
+            Some(FrequentWord { word: self.spell(word)?, num_uses: word.num_uses, num_reviews: word.num_reviews })
+        };
+        words.into_iter().filter_map(spelled).take(limit).collect()
+    }
+
+    /// For each rating from the lowest, its most telling words first.
+    pub fn typical(&self, limit_per_level: usize) -> Vec<TypicalWord> {
+        let num_rated: u64 = self.levels.values().map(|(num_reviews, _)| num_reviews).sum();
+        let mut typical = Vec::new();
+        for (&level, (total, counts)) in self.levels.iter().filter(|(_, (total, _))| *total < num_rated) {
+            let (total, other_total) = (*total as f64, (num_rated - total) as f64);
+            let mut candidates = Vec::new();
+            for (place, &count) in counts.iter().enumerate().filter(|(_, count)| **count >= MIN_REVIEWS) {
+                let elsewhere = f64::from(self.levels.values().map(|(_, counts)| counts[place]).sum::<u32>() - count);
+                let (share, share_elsewhere) = (f64::from(count) / total, elsewhere / other_total);
+                if excess_z(count.into(), total, elsewhere, other_total) >= MIN_Z {
+                    // Each word's part in the divergence of this rating's language from the rest.
+                    let weight = share * (share * other_total / (elsewhere + 1.0)).ln();
+                    candidates.push((weight, place, share, share_elsewhere));
+                }
+            }
+            candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let spelled = candidates.into_iter().filter_map(|(_, place, share, share_elsewhere)| {
+                let word = self.spell(&self.words[place])?;
+                Some(TypicalWord { level, word, num_reviews: counts[place].into(), share, share_elsewhere })
+            });
+            typical.extend(spelled.take(limit_per_level));
+        }
+        typical
+    }
+
+    fn spell(&self, word: &Word) -> Option<String> {
+        spelling_in(&self.reviews[word.last_review].body, &word.gram).filter(|spelling| is_worth_showing(spelling))
+    }
+}
+
+/// In scripts without spaces each character is a token, and two in a row stand in for a word.
+fn for_each_word(body: &str, tokenizer: &mut Tokenizer, tokens: &mut Vec<Token>, mut visit: impl FnMut([Token; 2])) {
+    if body.is_ascii() || !body.contains(text::is_unspaced) {
+        tokens.clear();
+        tokenizer.read(body, tokens);
+        return tokens.iter().filter(|&&token| Kind::of(token) == Kind::Word).for_each(|&token| visit([token, 0]));
+    }
+    let mut previous = None;
+    text::for_each_token(body, |token, spelling| {
+        let before = previous.take();
+        match (Kind::of(token), spelling.starts_with(text::is_unspaced)) {
+            (Kind::Word, true) => {
+                before.into_iter().for_each(|before| visit([before, token]));
+                previous = Some(token);
+            }
+            (Kind::Word, false) => visit([token, 0]),
+            _ => {}
+        }
+    });
+}

@@ -1,0 +1,123 @@
+//! The one HTML file. The template escapes everything but our own style, script, fonts and SVG.
+
+use std::collections::BTreeMap;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use charts::Drawing;
+use minijinja::Environment;
+use minijinja::value::Serde;
+use serde::Serialize;
+
+use super::content::{Card, Content, Panel};
+use super::view::TableView;
+use super::{Overview, Section};
+use crate::wording::shortened;
+
+const MAX_NUM_BYTES: usize = 2_900_000;
+/// Tables and lists are cut to the first of these lengths at which the page is small enough.
+const ROW_LIMITS: [usize; 4] = [150, 40, 10, 2];
+
+#[derive(Serialize)]
+struct PageView<'a> {
+    version: &'static str,
+    style: &'static str,
+    script: &'static str,
+    fonts: [Font; 2],
+    charts_prefix: &'a str,
+    overview: &'a Overview,
+    sections: Vec<SectionView<'a>>,
+}
+
+#[derive(Serialize)]
+struct Font {
+    weight: u32,
+    base64: String,
+}
+
+#[derive(Serialize)]
+struct SectionView<'a> {
+    id: &'a str,
+    title: &'a str,
+    paragraphs: Vec<String>,
+    panels: Vec<PanelView<'a>>,
+}
+
+#[derive(Serialize)]
+struct PanelView<'a> {
+    title: String,
+    note: String,
+    source: &'a str,
+    wide: bool,
+    svg: Option<String>,
+    table: Option<TableView>,
+    card: Option<Card>,
+}
+
+pub(super) fn render(
+    overview: &Overview,
+    sections: &[Section],
+    drawings: &BTreeMap<&str, Drawing>,
+    charts_prefix: &str,
+) -> Result<String, minijinja::Error> {
+    let mut environment = Environment::new();
+    environment.add_template("blocks.html", include_str!("../../templates/blocks.html"))?;
+    environment.add_template("report.html", include_str!("../../templates/report.html"))?;
+    let font = |(weight, file): (u32, &[u8])| Font { weight, base64: BASE64_STANDARD.encode(file) };
+    let mut html = String::new();
+    for max_rows in ROW_LIMITS {
+        let shown = sections.iter().filter(|section| !section.is_empty());
+        html = environment.get_template("report.html")?.render(Serde(PageView {
+            version: env!("CARGO_PKG_VERSION"),
+            style: include_str!("../../templates/report.css"),
+            script: include_str!("../../templates/report.js"),
+            fonts: [(400, charts::REGULAR_FONT), (600, charts::SEMIBOLD_FONT)].map(font),
+            charts_prefix,
+            overview,
+            sections: shown.map(|section| section_view(section, drawings, max_rows)).collect(),
+        }))?;
+        if html.len() <= MAX_NUM_BYTES {
+            break;
+        }
+    }
+    Ok(html)
+}
+
+fn section_view<'a>(section: &'a Section, drawings: &BTreeMap<&str, Drawing>, max_rows: usize) -> SectionView<'a> {
+    let view = |panel: &'a Panel| {
+        let mut view = PanelView {
+            title: shortened(&panel.title, 140),
+            note: shortened(&panel.note, 600),
+            source: &panel.source,
+            wide: panel.is_wide,
+            svg: None,
+            table: None,
+            card: None,
+        };
+        match &panel.content {
+            Content::Chart(_) => view.svg = drawings.get(panel.source.as_str()).map(Drawing::inline_svg),
+            Content::Table(index) => view.table = Some(TableView::of(&section.tables[*index], max_rows)),
+            Content::Card(card) => view.card = Some(cut(card.clone(), max_rows)),
+        }
+        view
+    };
+    let mut panels: Vec<PanelView> = section.panels.iter().map(view).collect();
+    // A half-width panel without a neighbour would leave a hole.
+    for halves in panels.split_mut(|panel| panel.wide).filter(|halves| halves.len() % 2 == 1) {
+        halves[halves.len() - 1].wide = true;
+    }
+    let paragraphs = section.paragraphs.iter().take(max_rows).map(|paragraph| shortened(paragraph, 1000)).collect();
+    SectionView { id: &section.id, title: &section.title, paragraphs, panels }
+}
+
+fn cut(mut card: Card, max_rows: usize) -> Card {
+    for list in &mut card.lists {
+        list.entries.truncate(max_rows);
+        list.chips = list.chips.iter().take(max_rows).map(|chip| shortened(chip, 40)).collect();
+        for entry in &mut list.entries {
+            entry.label = shortened(&entry.label, 110);
+            entry.quote = shortened(&entry.quote, 400);
+            entry.detail = shortened(&entry.detail, 240);
+        }
+    }
+    card
+}

@@ -1,0 +1,105 @@
+//! Tables as the template wants them: formatted, split into tabs, and cut to a length.
+
+use charts::{Unit, format};
+use serde::Serialize;
+
+use super::{Cell, Shape, Table};
+use crate::wording::{capitalised, shortened};
+
+#[derive(Serialize)]
+pub(super) struct TableView {
+    columns: Vec<Heading>,
+    tabs: Vec<Tab>,
+}
+
+#[derive(Serialize)]
+struct Heading {
+    title: &'static str,
+    class: &'static str,
+}
+
+#[derive(Serialize)]
+struct Tab {
+    name: String,
+    rows: Vec<Vec<CellView>>,
+    omitted: Option<String>,
+}
+
+#[derive(Serialize)]
+struct CellView {
+    text: String,
+    class: &'static str,
+    /// What a number sorts by.
+    order: Option<String>,
+}
+
+const MAX_TABS: usize = 12;
+
+/// The columns that have a heading and at least one value.
+fn shown_columns(table: &Table) -> Vec<usize> {
+    let is_shown = |&index: &usize| {
+        let (_, title, shape) = table.columns[index];
+        !title.is_empty() && shape != Shape::Tab && table.rows.iter().any(|row| row[index] != Cell::Null)
+    };
+    (0..table.columns.len()).filter(is_shown).collect()
+}
+
+pub(super) fn needs_full_width(table: &Table) -> bool {
+    let width_in_numbers = |index: usize| match table.columns[index].2 {
+        Shape::Prose => 4,
+        Shape::Name => 2,
+        _ => 1,
+    };
+    shown_columns(table).into_iter().map(width_in_numbers).sum::<usize>() > 5
+}
+
+impl TableView {
+    pub fn of(table: &Table, max_rows: usize) -> Self {
+        let shown = shown_columns(table);
+        let tab_column = table.columns.iter().position(|column| column.2 == Shape::Tab);
+        let mut groups: Vec<(&str, Vec<&Vec<Cell>>)> = Vec::new();
+        for row in &table.rows {
+            let name = tab_column.and_then(|index| row[index].text()).unwrap_or_default();
+            match groups.iter().position(|(known, _)| *known == name) {
+                Some(index) => groups[index].1.push(row),
+                None if groups.len() < MAX_TABS => groups.push((name, vec![row])),
+                None => {}
+            }
+        }
+        let cells = |row: &&Vec<Cell>| shown.iter().map(|&index| view(&row[index], table.columns[index].2)).collect();
+        let tab = |(name, rows): &(&str, Vec<&Vec<Cell>>)| Tab {
+            name: capitalised(&shortened(name, 40)),
+            rows: rows.iter().take(max_rows).map(cells).collect(),
+            omitted: (rows.len() > max_rows).then(|| {
+                format!("The first {max_rows} of {} rows; the Parquet table has all.", format::count(rows.len() as u64))
+            }),
+        };
+        let heading = |&index: &usize| Heading { title: table.columns[index].1, class: class(table.columns[index].2) };
+        Self { columns: shown.iter().map(heading).collect(), tabs: groups.iter().map(tab).collect() }
+    }
+}
+
+fn class(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Tab | Shape::Word => "word",
+        Shape::Name => "name",
+        Shape::Prose => "prose",
+        Shape::Count | Shape::Year | Shape::Date | Shape::Fixed(_) | Shape::Plain | Shape::Share => "number",
+    }
+}
+
+fn view(cell: &Cell, shape: Shape) -> CellView {
+    let number = |write: &dyn Fn(f64) -> String| cell.real().map(write);
+    let text = match shape {
+        Shape::Tab | Shape::Word => cell.text().map(|text| shortened(text, 40)),
+        Shape::Name => cell.text().map(|text| shortened(text, 110)),
+        Shape::Prose => cell.text().map(|text| shortened(text, 600)),
+        Shape::Count => number(&|value| Unit::Count.format(value)),
+        Shape::Year => number(&|value| Unit::Year.format(value)),
+        Shape::Date => number(&|value| Unit::Day.format(value)),
+        Shape::Fixed(decimals) => number(&|value| Unit::Number(decimals).format(value)),
+        Shape::Plain => number(&format::plain),
+        Shape::Share => number(&format::percent),
+    };
+    CellView { text: text.unwrap_or_default(), class: class(shape), order: number(&|value| (value as f32).to_string()) }
+}

@@ -1,0 +1,30 @@
+//! Size, rating and mood of each category.
+
+use charts::{Axis, Bars, Chart, Plot, Unit};
+
+use crate::findings::Findings;
+use crate::page::Shape::{Count, Fixed, Name};
+use crate::page::{Section, Table, row};
+
+pub(super) fn section(findings: &Findings) -> Section {
+    let mut section = Section::new("categories", "Categories");
+    let largest = &findings.categories.largest;
+    let mut moods: Vec<_> =
+        largest.iter().take(12).filter_map(|group| Some((group.id.clone(), group.polarity.mean()?))).collect();
+    moods.sort_by(|a, b| b.1.total_cmp(&a.1));
+    // A single bar compares nothing.
+    if moods.len() > 1 {
+        let bars = Bars::new("", Axis::new("Mean polarity", Unit::Number(2)), moods);
+        let note = "The mood of the words, from −1 to 1, in the largest categories.";
+        section.chart("sentiment_by_category", Chart::new("Sentiment by category", note, Plot::LyingBars(bars)));
+    }
+    let columns = [
+        ("category", "Category", Name),
+        ("reviews", findings.row_noun().heading_many, Count),
+        ("mean_rating", "Mean rating", Fixed(2)),
+        ("mean_polarity", "Polarity", Fixed(2)),
+    ];
+    let rows = largest.iter().map(|group| row![&group.id, group.num_rows, group.ratings.mean(), group.polarity.mean()]);
+    section.table("Largest categories", "", Table::new("top_categories", &columns, rows));
+    section
+}

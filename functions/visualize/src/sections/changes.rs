@@ -1,0 +1,90 @@
+//! What differs from the previous run, read from the two manifests alone.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use lake::manifest::{Cleaned, Run};
+
+use crate::findings::{Findings, merged_profile};
+use crate::page::Shape::{Count, Name, Plain, Word};
+use crate::page::{Cell, Section, Table, row};
+use crate::wording::{counted, metric_name};
+
+pub(super) fn section(findings: &Findings) -> Section {
+    let mut section = Section::new("changes", "Since the last run");
+    let Some(previous) = findings.previous else { return section };
+    let files = changed_files(findings, previous);
+    section.say(match files.len() as u64 {
+        0 => "The files are the same, so what differs comes from the settings or the engine.".to_owned(),
+        count => format!(
+            "{} changed. With other data the test rows differ too, so small moves in a score are noise.",
+            counted(count, "file")
+        ),
+    });
+    for (task, now) in &findings.run.tasks {
+        let before = previous.tasks.get(task).filter(|before| before.skipped.is_none() && now.skipped.is_none());
+        if let Some(before) = before.filter(|before| before.model != now.model) {
+            section.say(format!("The {} model is now {}; it was {}.", task.replace('_', " "), now.model, before.model));
+        }
+    }
+    let columns =
+        [("measure", "Measure", Name), ("before", "Before", Plain), ("now", "Now", Plain), ("change", "Change", Plain)];
+    section.table("Figures", "", Table::new("changed_figures", &columns, changed_figures(previous, findings.run)));
+    let columns = [
+        ("file", "File", Name),
+        ("change", "Change", Word),
+        ("rows_before", "Rows before", Count),
+        ("rows_now", "Rows now", Count),
+    ];
+    section.table("Files", "", Table::new("changed_files", &columns, files));
+    section
+}
+
+fn files_of(run: &Run) -> BTreeMap<&str, &Cleaned> {
+    run.inputs.iter().map(|input| (input.cleaned.source.as_str(), &input.cleaned)).collect()
+}
+
+fn changed_files(findings: &Findings, previous: &Run) -> Vec<Vec<Cell>> {
+    let (before, now) = (files_of(previous), files_of(findings.run));
+    let keys: BTreeSet<&str> = before.keys().chain(now.keys()).copied().collect();
+    let changes = keys.into_iter().filter_map(|key| {
+        let versions = [before.get(key), now.get(key)];
+        let change = match versions {
+            [Some(before), Some(now)] if before.id == now.id => return None,
+            [Some(_), Some(_)] => "read anew",
+            [None, _] => "added",
+            [_, None] => "removed",
+        };
+        let [rows_before, rows_now] = versions.map(|file| Some(file?.ledger.rows_kept));
+        Some(row![findings.file_name(key), change, rows_before, rows_now])
+    });
+    changes.collect()
+}
+
+fn figures_of(run: &Run) -> Vec<(String, f64)> {
+    let total = |rows: fn(&Cleaned) -> u64| run.inputs.iter().map(|input| rows(&input.cleaned)).sum::<u64>() as f64;
+    let mut figures = vec![
+        ("Rows kept".to_owned(), total(|file| file.ledger.rows_kept)),
+        ("Rows rejected".to_owned(), total(|file| file.ledger.rows_rejected)),
+    ];
+    let ratings = merged_profile(run).column("rating").and_then(|column| column.numbers);
+    figures.extend(ratings.map(|ratings| ("Mean rating".to_owned(), ratings.mean)));
+    for (task, result) in &run.tasks {
+        let is_headline = |metric: &str| ["auc", "accuracy", "rmse"].contains(&metric) || metric.starts_with("ndcg");
+        let metrics = result.metrics.iter().filter(|(metric, _)| is_headline(metric));
+        figures
+            .extend(metrics.map(|(metric, &value)| (format!("{}: {}", metric_name(task), metric_name(metric)), value)));
+    }
+    figures
+}
+
+fn changed_figures(previous: &Run, run: &Run) -> Vec<Vec<Cell>> {
+    let mut before = figures_of(previous);
+    let mut rows = Vec::new();
+    for (name, now) in figures_of(run) {
+        let was = before.iter().position(|(known, _)| *known == name).map(|index| before.remove(index).1);
+        // Rounded as shown, so that a change in the ninth decimal does not read as news.
+        rows.push(row![name, was, now, was.map(|was| ((now - was) * 1000.0).round() / 1000.0)]);
+    }
+    rows.extend(before.into_iter().map(|(name, was)| row![name, was, None::<f64>, None::<f64>]));
+    rows
+}

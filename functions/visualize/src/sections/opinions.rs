@@ -1,0 +1,75 @@
+//! What people praise and complain about in each much-reviewed item.
+
+use charts::format;
+use rayon::prelude::*;
+
+use crate::findings::Findings;
+use crate::mining::{Phrase, PhraseCounts, distinctive_phrases};
+use crate::page::Shape::{Count, Name, Prose, Word};
+use crate::page::{Column, Entry, List, Section, Table, row};
+use crate::tally::REVIEWS_PER_SIDE;
+use crate::wording::counted;
+
+/// With fewer reviews, a shared phrase is chance.
+const MIN_REVIEWS: usize = 10;
+const TABLE: &str = "praise_and_complaints";
+const COLUMNS: [Column; 7] = [
+    ("item", "", Word),
+    ("title", "", Name),
+    ("side", "", Word),
+    ("phrase", "", Word),
+    ("reviews", "", Count),
+    ("reviews_read", "", Count),
+    ("quote", "", Prose),
+];
+/// In the order of `Side`: the name in the table, the heading, and the tone.
+const SIDES: [[&str; 3]; 2] = [["praise", "Praise", "positive"], ["complaint", "Complaints", "negative"]];
+
+pub(super) fn section(findings: &Findings) -> Section {
+    let mut section = Section::new("opinions", "Praise and complaints");
+    let items = findings.items.most_reviewed.iter().zip(&findings.sample.by_item);
+    let items: Vec<_> =
+        items.filter(|(_, [positive, negative])| positive.len() + negative.len() >= MIN_REVIEWS).collect();
+    if items.is_empty() {
+        return section;
+    }
+    let judged_by =
+        if findings.scale.is_some() { "" } else { " The data has no ratings, so a word list tells the two apart." };
+    section.say(format!(
+        "Phrases that set the positive reviews of a much-reviewed {} apart from its negative ones, and the other way \
+         round, counted in a sample of up to {REVIEWS_PER_SIDE} of each. Quotes are the reviewers' own words.{judged_by}",
+        findings.item_noun().one
+    ));
+    let background = PhraseCounts::of_sample(&findings.sample.uniform);
+    let found: Vec<_> =
+        items.par_iter().map(|(item, sides)| distinctive_phrases(&item.label(), sides, &background)).collect();
+    for ((item, sides), phrases) in items.into_iter().zip(found) {
+        let mut lists = Vec::new();
+        for (([side, title, tone], reviews), phrases) in SIDES.into_iter().zip(sides).zip(phrases) {
+            let row = |phrase: &Phrase| {
+                row![&item.group.id, item.label(), side, &phrase.text, phrase.num_reviews, reviews.len(), &phrase.quote]
+            };
+            section.data(Table::new(TABLE, &COLUMNS, phrases.iter().map(row)));
+            let entry = |Phrase { text, num_reviews, quote }| Entry {
+                label: text,
+                figure: format!("{num_reviews} of {}", reviews.len()),
+                quote,
+                ..Entry::default()
+            };
+            lists.push(List {
+                title: title.to_owned(),
+                tone,
+                entries: phrases.into_iter().map(entry).collect(),
+                ..List::default()
+            });
+        }
+        let mean = item.group.ratings.mean().map(|mean| format!(", mean rating {}", format::fixed(mean, 2)));
+        section.card(
+            &item.label(),
+            &(counted(item.group.num_rows, "review") + &mean.unwrap_or_default()),
+            TABLE,
+            lists,
+        );
+    }
+    section
+}

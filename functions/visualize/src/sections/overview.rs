@@ -1,0 +1,147 @@
+//! The first screen: what the data is, what the models can do, and what to beware of.
+
+use std::collections::BTreeMap;
+
+use charts::{Unit, format};
+use lake::manifest::{FileState, Ledger};
+
+use crate::catalogue;
+use crate::findings::Findings;
+use crate::page::{Figure, Overview};
+use crate::scale::Side;
+use crate::tally::BINS_PER_RATING;
+use crate::wording::{counted, sentence, shortened};
+
+const MAX_FAILED_FILES_NAMED: usize = 3;
+const MAX_NOTICES: usize = 20;
+/// Ratings are skewed when this share of them is on one side.
+const SKEWED_SHARE: f64 = 0.75;
+
+pub(crate) fn overview(findings: &Findings) -> Overview {
+    let tidy = |notices: Vec<String>| {
+        notices.iter().take(MAX_NOTICES).map(|notice| sentence(&shortened(notice, 600))).collect()
+    };
+    Overview {
+        dataset: findings.job.dataset.clone(),
+        summary: summary(findings),
+        figures: figures(findings),
+        verdicts: super::verdicts::all(findings),
+        warnings: tidy(warnings(findings)),
+        remarks: tidy(remarks(findings)),
+    }
+}
+
+fn summary(findings: &Findings) -> String {
+    let totals = &findings.tallies.totals;
+    if totals.all.num_rows == 0 {
+        return "There are no reviews or ratings to report on yet.".to_owned();
+    }
+    let mut text = counted(totals.all.num_rows, findings.row_noun().one);
+    let groups = [
+        ("of", findings.items.rows_per_item.total(), findings.item_noun()),
+        ("by", findings.reviewers.rows_per_group.total(), findings.person_noun()),
+    ];
+    for (preposition, count, noun) in groups.into_iter().filter(|(_, count, _)| *count > 0) {
+        text += &format!(" {preposition} {}", counted(count, noun.one));
+    }
+    match totals.first_and_last_day().map(|days| <[i32; 2]>::from(days).map(|day| Unit::Day.format(day.into()))) {
+        Some([first, last]) if first == last => text += &format!(", all dated {first}"),
+        Some([first, last]) => text += &format!(", from {first} to {last}"),
+        None => {}
+    }
+    let num_files = findings.files.iter().filter(|file| file.state == FileState::Done).count();
+    format!("{text}, in {}.", counted(num_files as u64, "file"))
+}
+
+fn total_ledger(findings: &Findings) -> Ledger {
+    let mut total = Ledger::default();
+    findings.files.iter().for_each(|file| total += file.ledger);
+    total
+}
+
+/// The share of ratings on each side.
+fn side_shares(findings: &Findings) -> Option<[f64; 2]> {
+    let (scale, ratings) = (findings.scale?, &findings.tallies.totals.ratings);
+    let num_on = |side| -> u64 {
+        let is_on_side = |bin: i64| Side::of_rating(bin as f64 / BINS_PER_RATING, scale) == Some(side);
+        ratings.sorted().into_iter().filter(|(bin, _)| is_on_side(*bin)).map(|(_, count)| count).sum()
+    };
+    (ratings.total() > 0).then(|| Side::BOTH.map(|side| num_on(side) as f64 / ratings.total() as f64))
+}
+
+fn figures(findings: &Findings) -> Vec<Figure> {
+    let (totals, ledger) = (&findings.tallies.totals, total_ledger(findings));
+    let count = |count: u64| (count > 0).then(|| format::count(count));
+    let mean = totals.all.ratings.mean().zip(findings.scale);
+    let figures = [
+        (findings.row_noun().heading_many, count(totals.all.num_rows)),
+        (findings.item_noun().heading_many, count(findings.items.rows_per_item.total())),
+        (findings.person_noun().heading_many, count(findings.reviewers.rows_per_group.total())),
+        ("Mean rating", mean.map(|(mean, scale)| format!("{} of {}", format::fixed(mean, 2), scale.max))),
+        ("Median length", totals.word_counts().percentile(50).map(|words| counted(words as u64, "word"))),
+        ("Rows kept", (ledger.rows_in > 0).then(|| format::percent(ledger.rows_kept as f64 / ledger.rows_in as f64))),
+    ];
+    figures.into_iter().filter_map(|(label, value)| Some(Figure { label: label.to_owned(), value: value? })).collect()
+}
+
+fn warnings(findings: &Findings) -> Vec<String> {
+    let failed: Vec<_> = findings.files.iter().filter(|file| file.state == FileState::Failed).collect();
+    let mut warnings = Vec::new();
+    for file in failed.iter().take(MAX_FAILED_FILES_NAMED) {
+        let error = file.error.as_deref().unwrap_or_default();
+        let error = error.strip_prefix(&format!("{}: ", file.key)).unwrap_or(error);
+        warnings.push(format!("The file {} failed and is left out: {error}", findings.file_name(&file.key)));
+    }
+    if let Some(num_more) = failed.len().checked_sub(MAX_FAILED_FILES_NAMED).filter(|&count| count > 0) {
+        warnings.push(format!("{} failed too; see Data quality", counted(num_more as u64, "other file")));
+    }
+    if let Some((reason, commonest)) = findings.profile.rejects.iter().max_by_key(|(_, rejects)| rejects.num_rows) {
+        let ledger = total_ledger(findings);
+        let share = format::percent(ledger.rows_rejected as f64 / ledger.rows_in as f64);
+        let how_often = if commonest.num_rows == ledger.rows_rejected { "The reason" } else { "The commonest reason" };
+        warnings
+            .push(format!("Rejected: {}, {share} of all. {how_often}: {reason}", counted(ledger.rows_rejected, "row")));
+    }
+    if findings.catalogue.is_cut_short {
+        let limit = format::count(catalogue::MAX_ROWS as u64);
+        warnings.push(format!("Titles, genres and audiences come from the first {limit} items and users only"));
+    }
+    warnings.extend(findings.run.warnings.iter().cloned());
+    warnings
+}
+
+fn remarks(findings: &Findings) -> Vec<String> {
+    let mut remarks = Vec::new();
+    let is_already_said = |word: &str| findings.run.warnings.iter().any(|warning| warning.contains(word));
+    let num_masked: u64 = findings.run.inputs.iter().map(|input| input.features.num_masked_headlines).sum();
+    if num_masked > 0 && !is_already_said("headline") {
+        let headlines = counted(num_masked, "automatic headline");
+        remarks.push(format!(
+            "Hidden from the models: {headlines} such as “Five Stars”, which would give the rating away"
+        ));
+    }
+    let sides = side_shares(findings).into_iter().flatten().zip(["high", "low"]);
+    for (share, side) in sides.filter(|(share, _)| *share >= SKEWED_SHARE && !is_already_said("skew")) {
+        remarks.push(format!(
+            "The ratings are skewed: {} are {side}, so plain accuracy flatters a model",
+            format::percent(share)
+        ));
+    }
+    let num_repeats = total_ledger(findings).rows_duplicate + findings.tallies.num_copies.iter().sum::<u64>();
+    if num_repeats > 0 {
+        remarks.push(format!("Left out as repeats of other rows: {}", counted(num_repeats, "row")));
+    }
+    let num_unreadable: u64 = findings.profile.columns.iter().map(|column| column.num_unreadable).sum();
+    if num_unreadable > 0 {
+        remarks
+            .push(format!("{} could not be read and became null; see Data quality", counted(num_unreadable, "value")));
+    }
+    let mut skipped: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+    for (task, result) in &findings.run.tasks {
+        if let Some(reason) = &result.skipped {
+            skipped.entry(reason).or_default().push(task.replace('_', " "));
+        }
+    }
+    remarks.extend(skipped.into_iter().map(|(reason, tasks)| format!("No model for {}: {reason}", tasks.join(", "))));
+    remarks
+}

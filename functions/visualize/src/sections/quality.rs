@@ -1,0 +1,187 @@
+//! Data quality: the row ledger, rejected rows, how columns were mapped, and their profile.
+
+use lake::manifest::{ChosenBy, ColumnProfile, FileState, Profile};
+
+use crate::findings::Findings;
+use crate::page::Shape::{Count, Date, Fixed, Name, Plain, Prose, Share, Tab, Word};
+use crate::page::{Cell, Column, Section, Table, row};
+use crate::wording::shortened;
+
+const PROFILE_COLUMNS: [Column; 10] = [
+    ("column_name", "Column", Name),
+    ("filled", "Filled", Count),
+    ("nulls", "Null", Count),
+    ("null_share", "Null share", Share),
+    ("unreadable", "Unreadable", Count),
+    ("distinct_estimate", "Distinct, about", Count),
+    ("min", "Least", Plain),
+    ("max", "Most", Plain),
+    ("mean", "Mean", Plain),
+    ("deviation", "Deviation", Plain),
+];
+
+pub(super) fn section(findings: &Findings) -> Section {
+    let mut section = Section::new("quality", "Data quality");
+    let note =
+        "Rows in = kept + rejected + duplicate. A kept row that an earlier file also has counts once in this report.";
+    section.table("Every row accounted for", note, ledger(findings));
+    section.table("What to know about the files", "", file_notes(findings));
+    section.table("Why rows were rejected", "The rejects table holds every one of them.", rejects(findings));
+    section.table(
+        "What each file holds",
+        "Counts of distinct values are estimates, within about 3%.",
+        contents(findings),
+    );
+    let filled = findings.profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
+    let note = "Over all kept rows; columns that no file has are left out. An unreadable value became null. Flags count as 0 and 1.";
+    section.table("Columns", note, Table::new("column_profile", &PROFILE_COLUMNS, filled.map(profile_row)));
+    if findings.run.inputs.iter().filter(|input| !input.cleaned.profile.columns.is_empty()).count() > 1 {
+        section.table("Columns, file by file", "", file_profiles(findings));
+    }
+    let note = "Settings under [clean] override a wrong guess.";
+    section.table("How the columns were read", note, mapping(findings));
+    section
+}
+
+fn ledger(findings: &Findings) -> Table {
+    let inputs = findings.run.inputs.iter().zip(&findings.tallies.num_copies);
+    let num_copies: foldhash::HashMap<&str, u64> =
+        inputs.map(|(input, &count)| (&*input.cleaned.source, count)).collect();
+    let rows = findings.files.iter().map(|file| {
+        let state = match file.state {
+            FileState::Pending => "pending",
+            FileState::Done => "done",
+            FileState::Failed => "failed",
+            FileState::Skipped => "skipped",
+        };
+        let ledger = file.ledger;
+        let copies = num_copies.get(&*file.key).copied().unwrap_or(0);
+        let counts = [ledger.rows_in, ledger.rows_kept, ledger.rows_rejected, ledger.rows_duplicate, copies];
+        let counts = counts.map(|count| Cell::from((file.state == FileState::Done).then_some(count)));
+        [row![findings.file_name(&file.key), state], counts.to_vec()].concat()
+    });
+    let columns = [
+        ("file", "File", Name),
+        ("state", "State", Word),
+        ("rows_in", "Rows in", Count),
+        ("rows_kept", "Kept", Count),
+        ("rows_rejected", "Rejected", Count),
+        ("rows_duplicate", "Duplicate", Count),
+        ("rows_in_earlier_files", "Kept, but in an earlier file", Count),
+    ];
+    Table::new("file_ledger", &columns, rows)
+}
+
+fn file_notes(findings: &Findings) -> Table {
+    let outcomes = findings.files.iter().filter_map(|file| {
+        let skipped = file.reason.as_ref().map(|reason| format!("skipped: {reason}"));
+        Some(row![
+            findings.file_name(&file.key),
+            file.error.as_ref().map(|error| format!("failed: {error}")).or(skipped)?
+        ])
+    });
+    let notes =
+        findings.run.inputs.iter().flat_map(|input| {
+            input.cleaned.notes.iter().map(|note| row![findings.file_name(&input.cleaned.source), note])
+        });
+    Table::new("file_notes", &[("file", "File", Name), ("note", "Note", Prose)], outcomes.chain(notes))
+}
+
+fn rejects(findings: &Findings) -> Table {
+    let mut rows = Vec::new();
+    for file in findings.run.inputs.iter().map(|input| &input.cleaned) {
+        for (reason, rejects) in &file.profile.rejects {
+            let example = rejects.examples.first();
+            let (detail, raw) = example.map(|example| (&example.detail, shortened(&example.raw, 200))).unzip();
+            let record = example.map(|example| example.record);
+            rows.push(row![findings.file_name(&file.source), reason, rejects.num_rows, record, detail, raw]);
+        }
+    }
+    let columns = [
+        ("file", "File", Name),
+        ("reason", "Reason", Name),
+        ("rows_rejected", "Rows", Count),
+        ("example_record", "First at record", Count),
+        ("example_detail", "Its fault", Name),
+        ("example_raw", "As the file has it", Prose),
+    ];
+    Table::new("reject_reasons", &columns, rows)
+}
+
+fn distinct(column: &ColumnProfile) -> Option<u64> {
+    column.distinct.as_ref().map(|sketch| sketch.estimate().min(column.num_values)).filter(|&count| count > 0)
+}
+
+fn is_date(column: &ColumnProfile) -> bool {
+    matches!(column.name.as_str(), "date" | "timestamp")
+}
+
+fn contents(findings: &Findings) -> Table {
+    let describe = |name: &str, profile: &Profile| {
+        let distinct_of = |name| profile.column(name).and_then(distinct);
+        let days = profile.columns.iter().filter(|column| is_date(column)).find_map(|column| column.numbers);
+        let [first, last] = [days.map(|days| days.min), days.map(|days| days.max)].map(|day| Some(day?.floor() as i64));
+        let ratings = profile.column("rating").and_then(|column| column.numbers);
+        let items = distinct_of("item_id").or(distinct_of("item_title"));
+        row![name, distinct_of("user_id"), items, first, last, ratings.map(|ratings| ratings.mean)]
+    };
+    let files = findings.run.inputs.iter().map(|input| &input.cleaned);
+    let rows = files.map(|file| describe(findings.file_name(&file.source), &file.profile));
+    let columns = [
+        ("file", "File", Name),
+        ("users_estimate", findings.person_noun().heading_many, Count),
+        ("items_estimate", findings.item_noun().heading_many, Count),
+        ("first_date", "From", Date),
+        ("last_date", "To", Date),
+        ("mean_rating", "Mean rating", Fixed(2)),
+    ];
+    Table::new("file_contents", &columns, rows.filter(|row| row[1..].iter().any(|cell| *cell != Cell::Null)))
+}
+
+fn profile_row(column: &ColumnProfile) -> Vec<Cell> {
+    let numbers = column.numbers.filter(|_| !is_date(column));
+    let statistics = numbers.map(|numbers| [numbers.min, numbers.max, numbers.mean, numbers.deviation()]);
+    let [min, max, mean, deviation] = statistics.map_or([None; 4], |statistics| statistics.map(Some));
+    let null_share = column.num_nulls as f64 / (column.num_values + column.num_nulls) as f64;
+    let (filled, unreadable) = (column.num_values, column.num_unreadable);
+    row![&column.name, filled, column.num_nulls, null_share, unreadable, distinct(column), min, max, mean, deviation]
+}
+
+fn file_profiles(findings: &Findings) -> Table {
+    let rows = findings.run.inputs.iter().flat_map(|input| {
+        let filled =
+            input.cleaned.profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
+        filled.map(|column| [row![findings.file_name(&input.cleaned.source)], profile_row(column)].concat())
+    });
+    Table::new("file_profiles", &[&[("file", "", Tab)][..], &PROFILE_COLUMNS].concat(), rows)
+}
+
+fn mapping(findings: &Findings) -> Table {
+    let readings = findings.run.inputs.iter().flat_map(|input| &input.cleaned.readings);
+    let rows = readings.flat_map(|reading| {
+        reading.mapping.iter().map(move |mapped| {
+            let chosen_by = match mapped.chosen_by {
+                ChosenBy::Setting => "a setting",
+                ChosenBy::Name => "its name",
+                ChosenBy::Content => "its content",
+            };
+            row![
+                findings.file_name(&reading.name),
+                &mapped.source,
+                &reading.table,
+                &mapped.column,
+                chosen_by,
+                &reading.format
+            ]
+        })
+    });
+    let columns = [
+        ("file", "", Tab),
+        ("source_column", "In the file", Name),
+        ("table_name", "Table", Word),
+        ("column_name", "Column", Word),
+        ("chosen_by", "Chosen by", Word),
+        ("format", "File format", Word),
+    ];
+    Table::new("column_mapping", &columns, rows)
+}

@@ -1,0 +1,144 @@
+//! Volume and rating over time, and the items whose rating moved.
+
+use std::collections::BTreeMap;
+
+use charts::{Axis, Chart, Colour, Curve, Lines, Plot, Stroke, Unit};
+use chrono::{Datelike, NaiveDate};
+
+use super::rating_axis;
+use crate::findings::Findings;
+use crate::merge::MIN_RATINGS_PER_HALF;
+use crate::page::Shape::{Count, Date, Fixed, Name, Plain, Word, Year};
+use crate::page::{Section, Table, row};
+use crate::tally::Activity;
+use crate::wording::counted;
+
+/// A shorter history is drawn by day, and a longer one by month.
+const MAX_DAYS_DRAWN: i32 = 120;
+/// A history of more months gets a line through its yearly means.
+const MAX_MONTHS_JOINED: usize = 48;
+
+pub(super) fn section(findings: &Findings) -> Section {
+    let mut section = Section::new("time", "Over time");
+    let totals = &findings.tallies.totals;
+    let Some((first_day, last_day)) = totals.first_and_last_day() else { return section };
+    let days: BTreeMap<i32, Activity> = totals.days.iter().map(|(&day, &activity)| (day, activity)).collect();
+    let months =
+        regroup(&days, |day| NaiveDate::from_epoch_days(day).map(|date| date.year() * 12 + date.month0() as i32));
+    let columns = [
+        ("year", "", Year),
+        ("month", "", Count),
+        ("reviews", "", Count),
+        ("ratings", "", Count),
+        ("mean_rating", "", Plain),
+    ];
+    let rows = months.iter().map(|(month, all)| {
+        row![month.div_euclid(12), month.rem_euclid(12) + 1, all.num_rows, all.ratings.count, all.ratings.mean()]
+    });
+    section.data(Table::new("monthly_stats", &columns, rows));
+
+    let is_short = last_day.saturating_sub(first_day) < MAX_DAYS_DRAWN;
+    let (periods, x) =
+        if is_short { (&days, Axis::new("Day", Unit::Day)) } else { (&months, Axis::new("Month", Unit::Month)) };
+    if first_day == last_day {
+        section.say(format!("Every date is {}, so there is no trend to see.", Unit::Day.format(first_day.into())));
+    }
+    add_trend(&mut section, findings, periods, &x);
+    add_volume(&mut section, findings, periods, x);
+    add_shifts(&mut section, findings);
+    section
+}
+
+fn regroup(periods: &BTreeMap<i32, Activity>, longer: impl Fn(i32) -> Option<i32>) -> BTreeMap<i32, Activity> {
+    let mut regrouped: BTreeMap<i32, Activity> = BTreeMap::new();
+    for (longer, activity) in periods.iter().filter_map(|(&period, activity)| Some((longer(period)?, activity))) {
+        regrouped.entry(longer).or_default().merge(activity);
+    }
+    regrouped
+}
+
+fn add_trend(section: &mut Section, findings: &Findings, periods: &BTreeMap<i32, Activity>, x: &Axis) {
+    let means = |periods: &BTreeMap<i32, Activity>| -> Vec<(f64, f64)> {
+        periods.iter().filter_map(|(&period, all)| Some((period.into(), all.ratings.mean()?))).collect()
+    };
+    let points = means(periods);
+    let Some(((first, _), (last, _))) = points.first().copied().zip(points.last().copied()) else { return };
+    let curves = if x.unit == Unit::Month && points.len() > MAX_MONTHS_JOINED {
+        let mid_year = |month: i32| Some((month.div_euclid(12) * 12 + 6).clamp(first as i32, last as i32));
+        let years =
+            Curve::new("Mean of the calendar year", Colour::Blue, Stroke::Line, means(&regroup(periods, mid_year)));
+        vec![Curve::new("Mean of the month", Colour::Grey, Stroke::Scatter, points), years]
+    } else {
+        vec![Curve::new(
+            "",
+            Colour::Blue,
+            if points.len() > MAX_MONTHS_JOINED { Stroke::Line } else { Stroke::Dotted },
+            points,
+        )]
+    };
+    let lines = Lines { x: x.clone(), y: rating_axis(findings, "Mean rating"), curves };
+    let note = "A period with few ratings swings more.";
+    section.chart("rating_trend_over_time", Chart::new("Mean rating over time", note, Plot::Lines(lines)));
+}
+
+fn add_volume(section: &mut Section, findings: &Findings, periods: &BTreeMap<i32, Activity>, x: Axis) {
+    let Some((&busiest, most)) = periods.iter().max_by_key(|(_, all)| all.num_rows) else { return };
+    let mut points = Vec::new();
+    for (&period, all) in periods {
+        super::push_count(&mut points, period, all.num_rows);
+    }
+    let (noun, period) = (findings.row_noun(), x.name.to_lowercase());
+    let note = format!(
+        "The busiest {period} is {}, with {}.",
+        x.unit.format(busiest.into()),
+        counted(most.num_rows, noun.one)
+    );
+    let curves = vec![Curve::new("", Colour::Blue, Stroke::Line, points)];
+    let lines = Lines { x, y: Axis::new(noun.heading_many, Unit::Count), curves };
+    section.chart(
+        "reviews_over_time",
+        Chart::new(format!("{} per {period}", noun.heading_many), note, Plot::Lines(lines)),
+    );
+}
+
+fn add_shifts(section: &mut Section, findings: &Findings) {
+    let (noun, num_tested) = (findings.item_noun(), findings.items.num_tested_for_shifts);
+    let rows = findings.items.significant_shifts().map(|(item, shift)| {
+        let (before, after) = (shift.before, shift.after);
+        let change = after.mean().zip(before.mean()).map(|(after, before)| after - before);
+        row![
+            &item.group.id,
+            item.label(),
+            shift.day,
+            before.count,
+            before.mean(),
+            after.count,
+            after.mean(),
+            change,
+            shift.z
+        ]
+    });
+    let columns = [
+        ("item", "", Word),
+        ("title", noun.heading_one, Name),
+        ("split_date", "Split at", Date),
+        ("ratings_before", "Ratings before", Count),
+        ("mean_before", "Mean before", Fixed(2)),
+        ("ratings_after", "Ratings since", Count),
+        ("mean_after", "Mean since", Fixed(2)),
+        ("change", "Change", Fixed(2)),
+        ("z", "Standard errors", Fixed(1)),
+    ];
+    let table = Table::new("rating_shifts", &columns, rows);
+    let tested = format!("{} with at least {MIN_RATINGS_PER_HALF} ratings in each half", counted(num_tested, noun.one));
+    if table.rows.is_empty() && num_tested > 0 {
+        section.say(format!(
+            "No {}'s later ratings differ from its earlier ones by more than chance explains. Tested: {tested}.",
+            noun.one
+        ));
+    }
+    let note = format!(
+        "The later half of the ratings against the earlier half. Tested: {tested}; the chance that any of these is a fluke is under 5%."
+    );
+    section.table(&format!("{} whose rating moved", noun.heading_many), &note, table);
+}

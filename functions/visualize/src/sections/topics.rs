@@ -1,0 +1,104 @@
+//! The two tasks without labels: topics with example reviews, and clusters.
+
+use charts::{Axis, Bars, Chart, Colour, Curve, Lines, Plot, Stroke, Unit, format};
+use lake::manifest::{Cluster, Topic, TopicExample};
+
+use super::models::{add_notes, add_scores, trained};
+use super::rating_axis;
+use crate::findings::Findings;
+use crate::page::Shape::{Count, Fixed, Name, Plain, Prose, Share, Word};
+use crate::page::{Entry, List, Section, Table, row};
+
+const MAX_TOPICS_SHOWN: usize = 30;
+const EXAMPLES_SHOWN: usize = 2;
+
+pub(super) fn topics(findings: &Findings) -> Section {
+    let mut section = Section::new("topics", "Topics");
+    let Some(result) = trained(findings, "topics").filter(|result| !result.topics.is_empty()) else { return section };
+    section.say("Groups of words that tend to occur together, found without labels.");
+    add_notes(&mut section, result);
+    let shown = || result.topics.iter().enumerate().take(MAX_TOPICS_SHOWN);
+    let leading_words =
+        |topic: &Topic| topic.words.iter().take(3).map(|word| &*word.word).collect::<Vec<_>>().join(", ");
+    let bars = shown().map(|(number, topic)| (format!("{number}: {}", leading_words(topic)), topic.share));
+    let bars = Bars::new("", Axis::new("Share of all words", Unit::Share), bars);
+    section.chart("topic_shares", Chart::new("How much is written about each topic", "", Plot::LyingBars(bars)));
+    add_scores(&mut section, "topics", result);
+    for (number, topic) in shown() {
+        let entry = |example: &TopicExample| {
+            let rated = example.rating.map(|rating| format!("rated {}", format::plain(rating)));
+            let detail = example.item_title.iter().chain(&rated).cloned().collect::<Vec<_>>().join(", ");
+            Entry { quote: example.excerpt.clone(), detail, ..Entry::default() }
+        };
+        let chips = topic.words.iter().map(|word| word.word.clone()).collect();
+        let list =
+            List { chips, entries: topic.examples.iter().take(EXAMPLES_SHOWN).map(entry).collect(), ..List::default() };
+        let mean = topic.mean_rating.map(|mean| format!(", mean rating {}", format::fixed(mean, 2)));
+        let note = format!("{} of all words{}", format::percent(topic.share), mean.unwrap_or_default());
+        section.card(
+            &format!("Topic {number}: {}", leading_words(topic)),
+            &note,
+            "topic_words, topic_examples",
+            vec![list],
+        );
+    }
+    for (number, topic) in result.topics.iter().enumerate() {
+        let columns = [
+            ("topic", "", Count),
+            ("share", "", Share),
+            ("mean_rating", "", Plain),
+            ("word", "", Word),
+            ("weight", "", Plain),
+        ];
+        let rows = topic.words.iter().map(|word| row![number, topic.share, topic.mean_rating, &word.word, word.weight]);
+        section.data(Table::new("topic_words", &columns, rows));
+        let columns = [
+            ("topic", "", Count),
+            ("review_id", "", Word),
+            ("title", "", Name),
+            ("rating", "", Plain),
+            ("excerpt", "", Prose),
+        ];
+        let rows = topic.examples.iter().map(|example| {
+            row![number, example.review_id.as_ref(), example.item_title.as_ref(), example.rating, &example.excerpt]
+        });
+        section.data(Table::new("topic_examples", &columns, rows));
+    }
+    section
+}
+
+pub(super) fn clusters(findings: &Findings) -> Section {
+    let mut section = Section::new("clusters", "Clusters");
+    let Some(result) = trained(findings, "clusters").filter(|result| !result.clusters.is_empty()) else {
+        return section;
+    };
+    let explained = result
+        .metrics
+        .get("explained_variance")
+        .map(|&share| format!(" They account for {} of the variation in those two.", format::percent(share)));
+    section.say(format!("Reviews grouped by their length and rating.{}", explained.unwrap_or_default()));
+    add_notes(&mut section, result);
+    let coordinate = |cluster: &Cluster, is_rating: bool| {
+        cluster.centre.iter().find(|(name, _)| (name == "rating") == is_rating).map(|(_, value)| *value)
+    };
+    let centres = result.clusters.iter().map(|cluster| coordinate(cluster, false).zip(coordinate(cluster, true)));
+    if let Some(centres) = centres.collect::<Option<Vec<_>>>() {
+        let longest = centres.iter().map(|centre| centre.0).fold(0.0, f64::max);
+        let x = Axis::new("Words", Unit::Count).spanning(0.0, (longest * 1.1).ceil());
+        let curves = vec![Curve::new("", Colour::Blue, Stroke::Numbered, centres)];
+        let lines = Lines { x, y: rating_axis(findings, "Rating"), curves };
+        section.chart("cluster_centres", Chart::new("The centre of each cluster", "", Plot::Lines(lines)));
+    }
+    let columns = [
+        ("cluster", "Cluster", Count),
+        ("reviews", "Reviews", Count),
+        ("share", "Share", Share),
+        ("body_words", "Words", Fixed(0)),
+        ("rating", "Rating", Fixed(2)),
+    ];
+    let rows = result.clusters.iter().enumerate().map(|(number, cluster)| {
+        row![number, cluster.num_rows, cluster.share, coordinate(cluster, false), coordinate(cluster, true)]
+    });
+    section.table("Sizes and centres", "", Table::new("cluster_centres", &columns, rows));
+    section
+}

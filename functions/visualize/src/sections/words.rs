@@ -1,0 +1,178 @@
+//! What the reviews say and how: words, length, mood, readability, and text at odds with its rating.
+
+use charts::{Axis, Bars, Boxes, Chart, Plot, Spread, Unit, format};
+
+use super::histograms::{self, Labels};
+use crate::findings::Findings;
+use crate::merge::Leaders;
+use crate::mining::Vocabulary;
+use crate::page::Shape::{Count, Name, Plain, Prose, Share, Word};
+use crate::page::{Entry, List, Section, Table, row};
+use crate::scale::{Level, Side};
+use crate::tally::{BINS_PER_UNIT, MEASURES, Review};
+use crate::wording::shortened;
+
+const NUM_FREQUENT_WORDS: usize = 20;
+const WORDS_PER_RATING: usize = 8;
+const CONTRADICTIONS_PER_SIDE: usize = 5;
+
+pub(super) fn section(findings: &Findings) -> Section {
+    let mut section = Section::new("words", "Words");
+    if !findings.has_text() {
+        return section;
+    }
+    let vocabulary = Vocabulary::count(&findings.sample.uniform, findings.scale);
+    add_frequent_words(&mut section, findings, &vocabulary);
+    add_typical_words(&mut section, findings, &vocabulary);
+    let labels = Labels { name: "review_length", title: "Length of reviews", axes: ["Words", "Reviews"] };
+    histograms::add_even(&mut section, &labels, &findings.tallies.totals.word_counts());
+    add_spreads(&mut section, findings);
+    add_contradictions(&mut section, findings);
+    section
+}
+
+fn add_frequent_words(section: &mut Section, findings: &Findings, vocabulary: &Vocabulary) {
+    let words = vocabulary.most_frequent(NUM_FREQUENT_WORDS);
+    if words.is_empty() {
+        return;
+    }
+    let bars = Bars::new(
+        "",
+        Axis::new("Uses", Unit::Count),
+        words.iter().map(|word| (word.word.clone(), word.num_uses as f64)),
+    );
+    let note = format!("Counted in {}, without stop words.", findings.sample_in_words());
+    section.chart("top_words", Chart::new("Most frequent words", note, Plot::LyingBars(bars)));
+    let columns = [("word", "", Word), ("uses", "", Count), ("reviews", "", Count), ("reviews_read", "", Count)];
+    let rows =
+        words.iter().map(|word| row![&word.word, word.num_uses, word.num_reviews, findings.sample.uniform.len()]);
+    section.data(Table::new("top_words", &columns, rows));
+}
+
+fn add_typical_words(section: &mut Section, findings: &Findings, vocabulary: &Vocabulary) {
+    let words = vocabulary.typical(WORDS_PER_RATING);
+    let lists = words.chunk_by(|a, b| a.level == b.level).rev().map(|words| List {
+        title: format!("Rated {}", words[0].level.label()),
+        chips: words.iter().map(|word| word.word.clone()).collect(),
+        ..List::default()
+    });
+    let note =
+        format!("Words that one rating's reviews use far more than the others do, in {}.", findings.sample_in_words());
+    section.card("Words that go with each rating", &note, "words_by_rating", lists.collect());
+    let columns = [
+        ("rating", "", Plain),
+        ("word", "", Word),
+        ("reviews", "", Count),
+        ("share", "", Share),
+        ("share_elsewhere", "", Share),
+    ];
+    let rows = words
+        .iter()
+        .map(|word| row![word.level.rating(), &word.word, word.num_reviews, word.share, word.share_elsewhere]);
+    section.data(Table::new("words_by_rating", &columns, rows));
+}
+
+fn add_spreads(section: &mut Section, findings: &Findings) {
+    let charts = [
+        ("word_count_by_rating", "Words", Unit::Count, "Words in a review's body."),
+        (
+            "polarity_by_rating",
+            "Polarity",
+            Unit::Number(2),
+            "The mood of a review's words by an English word list, from −1 to 1.",
+        ),
+        (
+            "readability_by_rating",
+            "Reading ease",
+            Unit::Number(0),
+            "Flesch's score: 90 is very easy, 60 plain, 30 hard.",
+        ),
+    ];
+    let columns = [("measure", "", Word), ("rating", "", Plain), ("reviews", "", Count)].into_iter();
+    let columns: Vec<_> =
+        columns.chain(["mean", "p5", "p25", "median", "p75", "p95"].map(|name| (name, "", Plain))).collect();
+    for (index, (name, axis_name, unit, note)) in charts.into_iter().enumerate() {
+        let (mut spreads, mut rows) = (Vec::new(), Vec::new());
+        for (level, distributions) in &findings.tallies.totals.measures {
+            let distribution = &distributions[index];
+            let Some(mean) = distribution.sums.mean() else { continue };
+            let percentile =
+                |percent| distribution.histogram.percentile(percent).unwrap_or(0) as f64 / BINS_PER_UNIT[index];
+            let percentiles @ [p5, p25, median, p75, p95] = [5, 25, 50, 75, 95].map(percentile);
+            rows.push(row![
+                MEASURES[index],
+                level.map(Level::rating),
+                distribution.sums.count,
+                mean,
+                p5,
+                p25,
+                median,
+                p75,
+                p95
+            ]);
+            spreads.push(Spread { category: level.map_or_else(|| "None".to_owned(), Level::label), percentiles, mean });
+        }
+        if !spreads.is_empty() {
+            let boxes = Boxes { category_axis: "Rating".to_owned(), axis: Axis::new(axis_name, unit), spreads };
+            section.chart(name, Chart::new(format!("{axis_name} by rating"), note, Plot::Boxes(boxes)));
+            section.data(Table::new("text_by_rating", &columns, rows));
+        }
+    }
+}
+
+fn add_contradictions(section: &mut Section, findings: &Findings) {
+    const MIN_PROBABILITY: f64 = 0.85;
+    const MIN_POLARITY: f64 = 0.6;
+    let probabilities = &findings.predictions.probabilities;
+    let has_model = !probabilities.is_empty();
+    // How sure the judge is that the text is on the other side than its rating.
+    let contrariness = |review: &Review, side: Side| match has_model {
+        true => probabilities.get(&review.key).map(|p| 0.5 + (0.5 - p) * side.sign()).filter(|&p| p >= MIN_PROBABILITY),
+        false => Some(-review.polarity * side.sign()).filter(|&polarity| polarity >= MIN_POLARITY),
+    };
+    let (mut lists, mut rows) = (Vec::new(), Vec::new());
+    let sides = [
+        (Side::Positive, "Rated high, reads negative", "positive"),
+        (Side::Negative, "Rated low, reads positive", "negative"),
+    ];
+    for (side, title, tone) in sides {
+        let mut leaders = Leaders::new(CONTRADICTIONS_PER_SIDE);
+        for review in
+            findings.sample.uniform.iter().filter(|review| review.rating.is_some() && review.side == Some(side))
+        {
+            if let Some(score) = contrariness(review, side) {
+                leaders.offer((score, 0), "", || (review, score));
+            }
+        }
+        let mut entries = Vec::new();
+        for &(review, score) in leaders.iter() {
+            let (excerpt, probability) = (shortened(&review.body, 320), probabilities.get(&review.key).copied());
+            rows.push(row![review.key, review.item.as_ref(), review.rating, probability, review.polarity, &excerpt]);
+            let label = review.title.clone().or_else(|| review.item.as_ref().map(|id| format!("Item {id}")));
+            let rated = format!("rated {}", format::plain(review.rating.unwrap_or_default()));
+            let figure = if has_model { format!("{rated} · {} sure", format::percent(score)) } else { rated };
+            entries.push(Entry {
+                label: label.unwrap_or_else(|| "A review".to_owned()),
+                figure,
+                quote: excerpt,
+                ..Entry::default()
+            });
+        }
+        lists.push(List { title: title.to_owned(), tone, entries, ..List::default() });
+    }
+    let judge = if has_model { "the sentiment model, on reviews that it did not learn from," } else { "a word list" };
+    let note = format!(
+        "Judged by {judge} in {}. Some are slips of the finger or irony; some are the judge's mistakes.",
+        findings.sample_in_words()
+    );
+    section.card("Reviews that contradict their rating", &note, "contradictions", lists);
+    let columns = [
+        ("review_key", "", Count),
+        ("item", "", Name),
+        ("rating", "", Plain),
+        ("probability", "", Share),
+        ("polarity", "", Plain),
+        ("excerpt", "", Prose),
+    ];
+    section.data(Table::new("contradictions", &columns, rows));
+}

@@ -1,0 +1,159 @@
+//! Totals per item, per reviewer and per category.
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::rows::{Row, Rows};
+use crate::statistics::Sums;
+
+/// What is known of any group of rows.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Group {
+    /// Of the id. Lists are sorted by it, so that they can be merged a share of the hashes at a time.
+    pub hash: u64,
+    pub id: String,
+    pub num_rows: u64,
+    pub ratings: Sums,
+    pub polarity: Sums,
+}
+
+impl Group {
+    pub fn order(&self) -> (u64, &str) {
+        (self.hash, &self.id)
+    }
+
+    fn named(id: &str) -> Self {
+        Self { hash: xxh3_64(id.as_bytes()), id: id.to_owned(), ..Self::default() }
+    }
+
+    fn add(&mut self, row: &Row) {
+        self.num_rows += 1;
+        self.ratings.add(row.rating);
+        self.polarity.add(row.polarity());
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Kind {
+    Movie,
+    Series,
+    Episode,
+    #[default]
+    Other,
+}
+
+impl Kind {
+    fn of(item_kind: Option<&str>) -> Self {
+        match item_kind {
+            Some("movie") => Self::Movie,
+            Some("series") => Self::Series,
+            Some("episode") => Self::Episode,
+            _ => Self::Other,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Movie => "movies",
+            Self::Series => "series",
+            Self::Episode => "episodes",
+            Self::Other => "other",
+        }
+    }
+}
+
+/// An item is described by its first row.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Item {
+    pub group: Group,
+    pub title: Option<String>,
+    pub year: Option<i32>,
+    pub kind: Kind,
+    pub num_spoilers: u64,
+    /// Reviews that most of their voters found helpful.
+    pub num_helpful: u64,
+    /// Days since 1970, with the rating given on each.
+    pub dated_ratings: Vec<(i32, f32)>,
+}
+
+impl Item {
+    fn add(&mut self, row: &Row) {
+        self.group.add(row);
+        self.num_spoilers += u64::from(row.spoiler == Some(true));
+        let is_helpful = |up: i64| up > 0 && row.total_votes.is_none_or(|total| up > total / 2);
+        self.num_helpful += u64::from(row.helpful_votes.is_some_and(is_helpful));
+        self.dated_ratings.extend(row.day.zip(row.rating).map(|(day, rating)| (day, rating as f32)));
+    }
+
+    pub fn label(&self) -> String {
+        self.title.clone().unwrap_or_else(|| format!("Item {}", self.group.id))
+    }
+}
+
+pub(crate) trait Entity: Clone + Send + Sync {
+    fn group(&self) -> &Group;
+
+    /// Adds the totals of the same entity in a later slice.
+    fn merge(&mut self, later: &Self);
+}
+
+impl Entity for Group {
+    fn group(&self) -> &Group {
+        self
+    }
+
+    fn merge(&mut self, later: &Self) {
+        self.num_rows += later.num_rows;
+        self.ratings.merge(&later.ratings);
+        self.polarity.merge(&later.polarity);
+    }
+}
+
+impl Entity for Item {
+    fn group(&self) -> &Group {
+        &self.group
+    }
+
+    fn merge(&mut self, later: &Self) {
+        self.group.merge(&later.group);
+        self.num_spoilers += later.num_spoilers;
+        self.num_helpful += later.num_helpful;
+        self.dated_ratings.extend(&later.dated_ratings);
+    }
+}
+
+pub(super) fn items(rows: &Rows) -> Vec<Item> {
+    let first = |id: &str, row: &Row| Item {
+        group: Group::named(id),
+        title: row.title.map(str::to_owned),
+        year: row.year,
+        kind: Kind::of(row.kind),
+        ..Item::default()
+    };
+    gather(rows, |row| row.item, first, Item::add)
+}
+
+pub(super) fn groups<'a>(rows: &'a Rows, id: impl Fn(&Row<'a>) -> Option<&'a str>) -> Vec<Group> {
+    gather(rows, id, |id, _| Group::named(id), Group::add)
+}
+
+fn gather<'a, E: Entity>(
+    rows: &'a Rows,
+    id: impl Fn(&Row<'a>) -> Option<&'a str>,
+    first: impl Fn(&str, &Row) -> E,
+    add: impl Fn(&mut E, &Row),
+) -> Vec<E> {
+    let mut places: HashMap<&str, usize> = HashMap::default();
+    let mut entities = Vec::new();
+    rows.for_each(|row| {
+        let Some(id) = id(row) else { return };
+        let place = *places.entry(id).or_insert_with(|| {
+            entities.push(first(id, row));
+            entities.len() - 1
+        });
+        add(&mut entities[place], row);
+    });
+    entities.sort_unstable_by(|a, b| a.group().order().cmp(&b.group().order()));
+    entities
+}

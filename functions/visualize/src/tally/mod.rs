@@ -1,0 +1,176 @@
+//! The first step: each slice of each file is read once, into aggregates that merge and that later reports reuse.
+
+mod cache;
+mod entities;
+mod rows;
+mod sample;
+mod slices;
+mod totals;
+
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch};
+use arrow_schema::DataType;
+use cache::Cached;
+pub(crate) use entities::{Entity, Group, Item, Kind};
+use lake::manifest::{Part, Run};
+use lake::{Error, Job, Result, layout};
+use rayon::prelude::*;
+pub(crate) use rows::MEASURES;
+use rows::Rows;
+pub(crate) use sample::{REVIEWS_PER_SIDE, Review};
+use serde::{Deserialize, Serialize};
+use slices::{SLICE_NUM_ROWS, Slice};
+use tables::TableWriter;
+pub(crate) use totals::{Activity, BINS_PER_RATING, BINS_PER_UNIT, Totals, VARIABLES};
+
+use crate::catalogue::Catalogue;
+
+/// Raise it with any change to what a tally holds or how it is counted.
+const FORMAT_VERSION: u32 = 1;
+
+/// Lists are sorted by hash.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Tally {
+    totals: Totals,
+    pub items: Vec<Item>,
+    pub reviewers: Vec<Group>,
+    pub categories: Vec<Group>,
+    /// The slice's share of the `review_scores` table.
+    scores: Option<Part>,
+}
+
+impl Tally {
+    /// About what its lists take in memory.
+    fn num_bytes(&self) -> u64 {
+        let item = |item: &Item| 240 + 2 * item.title.as_ref().map_or(0, String::len) + 8 * item.dated_ratings.len();
+        let groups = self.reviewers.iter().chain(&self.categories).map(|group| 120 + group.id.len());
+        self.items.iter().map(item).chain(groups).sum::<usize>() as u64
+    }
+}
+
+struct Stored {
+    tally: Cached<Tally>,
+    sample: Cached<Vec<Review>>,
+}
+
+/// The aggregates of every slice of a run.
+#[derive(Default)]
+pub(crate) struct Tallies {
+    slices: Vec<Stored>,
+    pub totals: Totals,
+    pub scores: Vec<Part>,
+    /// For each of the run's inputs, the rows that an earlier file also has.
+    pub num_copies: Vec<u64>,
+    /// The memory that all the lists would take at once.
+    pub num_bytes: u64,
+}
+
+impl Tallies {
+    pub fn gather(job: &Job, run: &Run, catalogue: &Catalogue) -> Result<Self> {
+        let slices = slices::plan(job, run, catalogue)?;
+        let num_rows: usize = slices.iter().map(|slice| slice.rows().len()).sum();
+        job.progress.begin("counting", num_rows as u64);
+        let mut tallies = Self { num_copies: vec![0; run.inputs.len()], ..Self::default() };
+        let waves = waves(&slices);
+        for wave in &waves {
+            let stored: Result<Vec<_>> = wave.par_iter().map(|slice| find_or_make(job, slice, catalogue)).collect();
+            for (slice, mut stored) in wave.iter().zip(stored?) {
+                let tally = stored.tally.get(job)?;
+                tallies.totals.merge(&tally.totals);
+                tallies.scores.extend(tally.scores.clone());
+                tallies.num_bytes += tally.num_bytes();
+                tallies.num_copies[slice.input] += slice.rows().len() as u64 - tally.totals.all.num_rows;
+                if waves.len() > 1 {
+                    stored.tally.release();
+                    stored.sample.release();
+                }
+                tallies.slices.push(stored);
+                job.progress.advance(slice.rows().len() as u64);
+            }
+        }
+        Ok(tallies)
+    }
+
+    pub fn each<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = Result<Arc<Tally>>> + 'a {
+        self.slices.iter().map(|stored| stored.tally.get(job))
+    }
+
+    /// Each slice's sampled reviews, by rising key.
+    pub fn each_sample<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = Result<Arc<Vec<Review>>>> + 'a {
+        self.slices.iter().map(|stored| stored.sample.get(job))
+    }
+
+    pub fn keys(&self) -> Vec<String> {
+        self.slices.iter().flat_map(|stored| [stored.tally.key.clone(), stored.sample.key.clone()]).collect()
+    }
+}
+
+/// Groups small slices, to be tallied side by side in the memory that a large one takes.
+fn waves(slices: &[Slice]) -> Vec<&[Slice]> {
+    // Each slice brings a sample of text, however few rows it has.
+    const MAX_SLICES: usize = 8;
+    let mut waves = Vec::new();
+    let (mut start, mut num_rows) = (0, 0);
+    for (index, slice) in slices.iter().enumerate() {
+        num_rows += slice.rows().len();
+        if index > start && (num_rows > SLICE_NUM_ROWS || index - start == MAX_SLICES) {
+            waves.push(&slices[start..index]);
+            (start, num_rows) = (index, slice.rows().len());
+        }
+    }
+    waves.push(&slices[start..]);
+    waves
+}
+
+fn find_or_make(job: &Job, slice: &Slice, catalogue: &Catalogue) -> Result<Stored> {
+    let folder = layout::analytics_folder(&job.dataset, &slice.id);
+    let [tally_key, sample_key, scores_key] =
+        ["tally.bin", "sample.bin", "review_scores.parquet"].map(|name| format!("{folder}{name}"));
+    if let Some(tally) = Cached::<Tally>::find(job, &tally_key)?
+        && let Some(sample) = Cached::find(job, &sample_key)?
+        && (tally.get(job)?.scores.is_none() || job.store.head(&scores_key)?.is_some())
+    {
+        return Ok(Stored { tally, sample });
+    }
+
+    let rows = Rows::read(job, slice)?;
+    let with_text = || -> Result<_> {
+        let items = entities::items(&rows);
+        let sample = sample::draw(slice, &rows, &items, job.settings.report.text_sample)?;
+        Ok((items, Cached::write(job, sample_key, sample)?))
+    };
+    let without_text = || -> Result<_> {
+        let mut totals = Totals::default();
+        rows.for_each(|row| totals.add(row, slice.scale, catalogue));
+        let (reviewers, categories) =
+            (entities::groups(&rows, |row| row.user), entities::groups(&rows, |row| row.category));
+        Ok(Tally { totals, items: Vec::new(), reviewers, categories, scores: write_scores(job, &scores_key, &rows)? })
+    };
+    let (with_text, tally) = rayon::join(with_text, without_text);
+    let (items, sample) = with_text?;
+    Ok(Stored { tally: Cached::write(job, tally_key, Tally { items, ..tally? })?, sample })
+}
+
+fn write_scores(job: &Job, key: &str, rows: &Rows) -> Result<Option<Part>> {
+    let mut scored = Vec::new();
+    rows.for_each(|row| scored.extend(row.key.filter(|_| row.polarity().is_some()).map(|key| (key, row.measures))));
+    if scored.is_empty() {
+        return Ok(None);
+    }
+    let [words, polarity, readability] = MEASURES;
+    let whole = [tables::schema::REVIEW_KEY, words].map(|name| (name, DataType::Int64));
+    let schema =
+        tables::schema::of(whole.into_iter().chain([polarity, readability].map(|name| (name, DataType::Float64))));
+    let columns: Vec<ArrayRef> = vec![
+        Arc::new(Int64Array::from_iter_values(scored.iter().map(|(key, _)| *key))),
+        Arc::new(scored.iter().map(|(_, measures)| measures[0].map(|words| words as i64)).collect::<Int64Array>()),
+        Arc::new(scored.iter().map(|(_, measures)| measures[1]).collect::<Float64Array>()),
+        Arc::new(scored.iter().map(|(_, measures)| measures[2]).collect::<Float64Array>()),
+    ];
+    let batch = RecordBatch::try_new(Arc::clone(&schema), columns).map_err(|error| Error::quarantine(key, error))?;
+    let properties = tables::default_properties().set_dictionary_enabled(false);
+    let mut writer = TableWriter::create(&*job.store, key, schema, properties)?;
+    writer.write(batch)?;
+    writer.finish().map(Some)
+}

@@ -1,0 +1,152 @@
+//! The rows of one slice, without their text. Reviews and bare ratings look alike from here on.
+
+use std::ops::Range;
+
+use arrow_array::{
+    Array, ArrayAccessor, BooleanArray, Date32Array, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
+    TimestampMicrosecondArray,
+};
+use lake::{Job, Result};
+use rayon::prelude::*;
+use tables::schema::REVIEW_KEY;
+use tables::{TableReader, column};
+
+use super::slices::Slice;
+
+const REVIEW_COLUMNS: [&str; 14] = [
+    "user_id",
+    "item_id",
+    "item_title",
+    "item_year",
+    "item_kind",
+    "category",
+    "rating",
+    "date",
+    "helpful_votes",
+    "total_votes",
+    "spoiler",
+    "verified",
+    "vine",
+    REVIEW_KEY,
+];
+const RATING_COLUMNS: [&str; 4] = ["user_id", "item_id", "rating", "timestamp"];
+const MICROSECONDS_PER_DAY: i64 = 86_400_000_000;
+
+/// The feature files' columns that describe a review's text.
+pub(crate) const MEASURES: [&str; 3] = ["body_words", "polarity", "readability"];
+
+pub(crate) struct Row<'a> {
+    /// The row group, counted from the slice's first, and the row within it.
+    pub place: (usize, usize),
+    /// Only reviews have one.
+    pub key: Option<i64>,
+    pub user: Option<&'a str>,
+    /// The item's id or, without one, its title.
+    pub item: Option<&'a str>,
+    pub title: Option<&'a str>,
+    pub year: Option<i32>,
+    pub kind: Option<&'a str>,
+    pub category: Option<&'a str>,
+    pub rating: Option<f64>,
+    /// Days since 1970.
+    pub day: Option<i32>,
+    pub helpful_votes: Option<i64>,
+    pub total_votes: Option<i64>,
+    pub spoiler: Option<bool>,
+    pub verified: Option<bool>,
+    pub vine: Option<bool>,
+    /// In the order of [`MEASURES`]; all absent for a review without words.
+    pub measures: [Option<f64>; 3],
+}
+
+impl Row<'_> {
+    pub fn polarity(&self) -> Option<f64> {
+        self.measures[1]
+    }
+}
+
+pub(super) struct Rows<'a> {
+    slice: &'a Slice,
+    batches: Vec<RecordBatch>,
+    /// One entry per row of the slice, NaN where absent; empty for ratings.
+    measures: Vec<[f64; 3]>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn read(job: &Job, slice: &'a Slice) -> Result<Self> {
+        let columns: &[&str] = if slice.has_reviews { &REVIEW_COLUMNS } else { &RATING_COLUMNS };
+        let read = |group| slice.table.read_group(group, columns);
+        let batches = slice.groups.clone().into_par_iter().map(read).collect::<Result<_>>()?;
+        let measures = slice.features_key.as_ref().map(|key| read_measures(job, key, slice.rows())).transpose()?;
+        Ok(Self { slice, batches, measures: measures.unwrap_or_default() })
+    }
+
+    /// Visits, in order, the rows that no earlier file holds.
+    pub fn for_each<'rows>(&'rows self, mut visit: impl FnMut(&Row<'rows>)) {
+        let mut rows_before = 0;
+        for (group, batch) in self.batches.iter().enumerate() {
+            let [users, ids, titles, kinds, categories] = ["user_id", "item_id", "item_title", "item_kind", "category"]
+                .map(|name| filled::<StringArray>(batch, name));
+            let [helpful_votes, total_votes, keys] =
+                ["helpful_votes", "total_votes", REVIEW_KEY].map(|name| filled::<Int64Array>(batch, name));
+            let [spoilers, verified, vine] =
+                ["spoiler", "verified", "vine"].map(|name| filled::<BooleanArray>(batch, name));
+            let (years, ratings) = (filled::<Int32Array>(batch, "item_year"), filled::<Float64Array>(batch, "rating"));
+            let days = filled::<Date32Array>(batch, "date");
+            let times = filled::<TimestampMicrosecondArray>(batch, "timestamp");
+            for row in (0..batch.num_rows()).filter(|row| self.slice.first_copies.value(rows_before + row)) {
+                let measures = self.measures.get(rows_before + row).filter(|[num_words, ..]| *num_words > 0.0);
+                let day_of_time = || at(times, row).map(|time| time.div_euclid(MICROSECONDS_PER_DAY) as i32);
+                visit(&Row {
+                    place: (group, row),
+                    key: at(keys, row),
+                    user: at(users, row),
+                    item: at(ids, row).or(at(titles, row)),
+                    title: at(titles, row),
+                    year: at(years, row),
+                    kind: at(kinds, row),
+                    category: at(categories, row),
+                    rating: at(ratings, row),
+                    day: at(days, row).or_else(day_of_time),
+                    helpful_votes: at(helpful_votes, row),
+                    total_votes: at(total_votes, row),
+                    spoiler: at(spoilers, row),
+                    verified: at(verified, row),
+                    vine: at(vine, row),
+                    measures: measures.map_or([None; 3], |all| all.map(|value| value.is_finite().then_some(value))),
+                });
+            }
+            rows_before += batch.num_rows();
+        }
+    }
+}
+
+/// A column that was read and has at least one value.
+fn filled<'a, A: Array + 'static>(batch: &'a RecordBatch, name: &str) -> Option<&'a A> {
+    batch.column_by_name(name).filter(|array| array.null_count() < array.len())?.as_any().downcast_ref()
+}
+
+#[inline]
+fn at<A: ArrayAccessor>(array: Option<A>, row: usize) -> Option<A::Item> {
+    array.filter(|array| array.is_valid(row)).map(|array| array.value(row))
+}
+
+/// A feature file has the rows of its reviews, but may group them otherwise.
+fn read_measures(job: &Job, key: &str, wanted: Range<usize>) -> Result<Vec<[f64; 3]>> {
+    let table = TableReader::open(&job.store, key)?;
+    let mut measures = vec![[f64::NAN; 3]; wanted.len()];
+    for group in 0..table.num_groups() {
+        let rows = table.group_rows(group);
+        if rows.end <= wanted.start || rows.start >= wanted.end {
+            continue;
+        }
+        let batch = table.read_group(group, &MEASURES)?;
+        for (index, name) in MEASURES.into_iter().enumerate() {
+            let values = rows.clone().zip(column::<Float64Array>(&batch, name)?);
+            for (row, value) in values.filter(|(row, _)| wanted.contains(row)) {
+                measures[row - wanted.start][index] = value.unwrap_or(f64::NAN);
+            }
+        }
+    }
+    Ok(measures)
+}

@@ -1,0 +1,88 @@
+//! Cuts a run's files into slices, each small enough to tally in memory and named by all that decides its tally.
+
+use std::ops::Range;
+
+use arrow_buffer::BooleanBuffer;
+use lake::manifest::{Part, RatingScale, Run, parts};
+use lake::{IdBuilder, Job, Result};
+use rayon::prelude::*;
+use tables::schema::{RATING_KEY, RATINGS, REVIEW_KEY, REVIEWS};
+use tables::{TableReader, first_copies};
+
+use super::FORMAT_VERSION;
+use crate::catalogue::Catalogue;
+
+/// A slice ends with the row group that reaches this.
+pub(super) const SLICE_NUM_ROWS: usize = 400_000;
+
+/// Consecutive row groups of one `reviews` or `ratings` file.
+pub(super) struct Slice {
+    pub id: String,
+    /// Its file's place among the run's inputs.
+    pub input: usize,
+    pub table: TableReader,
+    pub groups: Range<usize>,
+    pub has_reviews: bool,
+    pub features_key: Option<String>,
+    pub scale: Option<RatingScale>,
+    /// One bit per row, clear where an earlier file has the same row.
+    pub first_copies: BooleanBuffer,
+}
+
+impl Slice {
+    pub fn rows(&self) -> Range<usize> {
+        rows_of(&self.table, &self.groups)
+    }
+}
+
+fn rows_of(table: &TableReader, groups: &Range<usize>) -> Range<usize> {
+    table.group_rows(groups.start).start..table.group_rows(groups.end - 1).end
+}
+
+pub(super) fn plan(job: &Job, run: &Run, catalogue: &Catalogue) -> Result<Vec<Slice>> {
+    let shared = IdBuilder::new("tally", FORMAT_VERSION).with((job.settings.report.text_sample as u64).to_le_bytes());
+    let shared = catalogue.sources.iter().fold(shared, IdBuilder::with).finish();
+    let mut slices = Vec::new();
+    for (name, key_column) in [(REVIEWS, REVIEW_KEY), (RATINGS, RATING_KEY)] {
+        let mut files: Vec<(usize, &Part, Option<&Part>)> = Vec::new();
+        for (index, input) in run.inputs.iter().enumerate() {
+            let mut features = input.features.parts.iter().filter(|_| name == REVIEWS);
+            files.extend(parts(&input.cleaned.tables, name).iter().map(|part| (index, part, features.next())));
+        }
+        let masks = first_copies(&job.store, files.iter().map(|file| file.1), key_column, job.budget)?;
+        let tables: Result<Vec<_>> = files.par_iter().map(|file| TableReader::open(&job.store, &file.1.key)).collect();
+        for (((input, part, features), mask), table) in files.into_iter().zip(masks).zip(tables?) {
+            for groups in cut(&table) {
+                let rows = rows_of(&table, &groups);
+                let first_copies = mask.slice(rows.start, rows.len());
+                let features_key = features.map(|features| features.key.clone());
+                let id = IdBuilder::new("slice", FORMAT_VERSION).with(&shared).with(&part.key);
+                let id = id.with(features_key.as_deref().unwrap_or_default()).with((rows.start as u64).to_le_bytes());
+                let words = first_copies.bit_chunks().iter_padded().flat_map(u64::to_le_bytes).collect::<Vec<u8>>();
+                slices.push(Slice {
+                    id: id.with(words).finish(),
+                    input,
+                    table: table.clone(),
+                    groups,
+                    has_reviews: name == REVIEWS,
+                    features_key,
+                    scale: run.inputs[input].cleaned.scale,
+                    first_copies,
+                });
+            }
+        }
+    }
+    Ok(slices)
+}
+
+fn cut(table: &TableReader) -> Vec<Range<usize>> {
+    let mut ranges = Vec::new();
+    let mut start = 0;
+    for end in 1..=table.num_groups() {
+        if end == table.num_groups() || rows_of(table, &(start..end)).len() >= SLICE_NUM_ROWS {
+            ranges.push(start..end);
+            start = end;
+        }
+    }
+    ranges
+}
