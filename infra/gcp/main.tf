@@ -1,0 +1,79 @@
+module "lake" {
+  source = "../modules/stages"
+}
+
+locals {
+  labels        = merge(var.labels, { reviewlake-deployment = var.name })
+  artifacts_dir = coalesce(var.artifacts_dir, "${path.module}/../../dist")
+  pubsub_agent  = "serviceAccount:service-${google_storage_bucket.lake.project_number}@gcp-sa-pubsub.iam.gserviceaccount.com"
+
+  # Eight instances of this size stay inside a new project's quota for one service.
+  plain_stage = { memory_mb = 4096, timeout_seconds = 600, max_concurrency = 2, environment = {} }
+
+  stages = {
+    acquire = merge(local.plain_stage, {
+      memory_mb   = 1024
+      environment = { REVIEWLAKE_KAGGLE_SECRET = "projects/${var.project}/secrets/${google_secret_manager_secret.kaggle.secret_id}" }
+    })
+    clean     = merge(local.plain_stage, { max_concurrency = 8 })
+    featurize = merge(local.plain_stage, { max_concurrency = 8 })
+    train = merge(local.plain_stage, {
+      memory_mb = 8192
+      environment = merge(
+        var.worker == null ? {} : { REVIEWLAKE_WORKER = "true" },
+        { for dataproc in module.dataproc : "REVIEWLAKE_DATAPROC" => dataproc.settings },
+      )
+    })
+    visualize = local.plain_stage
+    publish = merge(local.plain_stage, {
+      environment = {
+        REVIEWLAKE_BIGQUERY_DATASET  = "${var.project}.${google_bigquery_dataset.warehouse.dataset_id}"
+        REVIEWLAKE_BIGQUERY_LOCATION = google_bigquery_dataset.warehouse.location
+      }
+    })
+  }
+}
+
+# Pub/Sub and the scheduler call the services as this account, which can do nothing else.
+resource "google_service_account" "caller" {
+  project      = local.project
+  account_id   = "${var.name}-caller"
+  display_name = "Calls the stages of ${var.name}"
+}
+
+# Projects from before April 2021 do not give the agent this right by themselves.
+resource "google_service_account_iam_member" "pubsub_signs_as_caller" {
+  service_account_id = google_service_account.caller.name
+  role               = "roles/iam.serviceAccountTokenCreator"
+  member             = local.pubsub_agent
+
+  # Pub/Sub may create its agent only with the project's first topic.
+  depends_on = [module.stage]
+}
+
+module "stage" {
+  source   = "./modules/stage"
+  for_each = module.lake.stages
+
+  deployment        = var.name
+  stage             = each.key
+  project           = local.project
+  region            = var.region
+  bucket            = google_storage_bucket.lake.name
+  image             = local.image
+  access            = each.value.access
+  environment       = local.stages[each.key].environment
+  reconcile_minutes = var.reconcile_minutes
+  labels            = local.labels
+
+  callers = {
+    email         = google_service_account.caller.email
+    pubsub_agent  = local.pubsub_agent
+    storage_agent = "serviceAccount:${data.google_storage_project_service_account.this.email_address}"
+  }
+
+  size = {
+    for limit in ["memory_mb", "timeout_seconds", "max_concurrency"] :
+    limit => coalesce(try(var.stages[each.key][limit], null), local.stages[each.key][limit])
+  }
+}

@@ -1,0 +1,1 @@
+# A plan only hashes this file.
