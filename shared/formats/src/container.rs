@@ -1,0 +1,199 @@
+//! Tells formats apart by their first bytes, and unwraps compression and archives down to tables.
+
+use std::io::{Cursor, Read};
+use std::sync::Arc;
+
+use bytes::Bytes;
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use crate::Options;
+use crate::blob::{Blob, SeekRead};
+use crate::encoding::DecodedText;
+use crate::error::{Error, Result, decode};
+use crate::limits::{Expansion, MAX_CONTAINER_DEPTH, MAX_IN_MEMORY_NUM_BYTES, MAX_MEMBERS, worded};
+use crate::parquet_rows::ParquetRows;
+use crate::table::Table;
+use crate::workbook::{self, SheetRows};
+
+/// Takes the name of a file, member or sheet, and its table or the reason why it has none.
+pub type Visit<'a, E> = dyn FnMut(&str, Result<Table>) -> Result<(), E> + 'a;
+type Archive = ZipArchive<Box<dyn SeekRead>>;
+
+/// Enough to reach the mark of a tar file.
+const SIGNATURE_NUM_BYTES: u64 = 512;
+
+/// Calls `visit` with the name and the table of the file, or of each member and sheet inside it, in order.
+///
+/// A member's name is its archive's, then `!`, then its path. It is only ever a label: nothing is written under it.
+/// Whatever gives no table is reported to `visit` as well, which decides whether to go on.
+pub fn for_each_table<E>(file: Arc<dyn Blob>, name: &str, options: Options, visit: &mut Visit<E>) -> Result<(), E> {
+    let expansion = Expansion::of_file(file.num_bytes());
+    let mut walk = Walk { options, expansion: &expansion, visit };
+    walk.enter(name, name, |walk| walk.stream(&mut file.open(), Some(Arc::clone(&file)), name, &[]))
+}
+
+enum Stop<E> {
+    /// The current file or member cannot be opened.
+    Unopened(Error),
+    Visitor(E),
+}
+
+impl<E> From<Error> for Stop<E> {
+    fn from(error: Error) -> Self {
+        Self::Unopened(error)
+    }
+}
+
+struct Walk<'a, 'v, E> {
+    options: Options<'a>,
+    expansion: &'a Expansion,
+    visit: &'a mut Visit<'v, E>,
+}
+
+impl<E> Walk<'_, '_, E> {
+    fn enter(&mut self, name: &str, path: &str, open: impl FnOnce(&mut Self) -> Result<(), Stop<E>>) -> Result<(), E> {
+        let opened = match (self.options.skip_reason)(path) {
+            Some(reason) => Err(Error::Skipped(reason).into()),
+            None => open(self),
+        };
+        match opened {
+            Ok(()) => Ok(()),
+            Err(Stop::Unopened(error)) => (self.visit)(name, Err(error)),
+            Err(Stop::Visitor(error)) => Err(error),
+        }
+    }
+
+    /// `seekable` holds the same bytes as `reader`, where they can be had without unpacking.
+    fn stream(
+        &mut self,
+        reader: &mut dyn Read,
+        seekable: Option<Arc<dyn Blob>>,
+        name: &str,
+        layers: &[&str],
+    ) -> Result<(), Stop<E>> {
+        if layers.len() > MAX_CONTAINER_DEPTH {
+            let message = format!("it is packed more than the limit of {MAX_CONTAINER_DEPTH} times over; unpack it");
+            return Err(Error::Unreadable(message).into());
+        }
+        let mut signature = Vec::new();
+        reader.take(SIGNATURE_NUM_BYTES).read_to_end(&mut signature).map_err(|error| worded("file", error))?;
+        let format = Format::of(&signature)?;
+        let mut reader = Cursor::new(signature).chain(reader);
+        let inside = |layer| [layers, &[layer]].concat();
+        let expansion = self.expansion;
+        match format {
+            Format::Gzip => {
+                self.stream(&mut expansion.watch("gzip data", MultiGzDecoder::new(reader)), None, name, &inside("gzip"))
+            }
+            Format::Zstd => {
+                let decoder = zstd::Decoder::new(reader).map_err(|error| worded("zstd data", error))?;
+                self.stream(&mut expansion.watch("zstd data", decoder), None, name, &inside("zstd"))
+            }
+            Format::Zip => self.zip(seekable.map_or_else(|| load(reader), Ok)?, name, layers),
+            Format::Parquet => {
+                let rows = ParquetRows::open(seekable.map_or_else(|| load(reader), Ok)?, expansion)?;
+                let table = Table::of_json_rows(Box::new(rows), &inside("Parquet"), self.options)?;
+                (self.visit)(name, Ok(table)).map_err(Stop::Visitor)
+            }
+            Format::Text => {
+                let text = DecodedText::open(&mut reader, self.options.encoding)?;
+                let table = Table::of_text(Box::new(text), layers, self.options)?;
+                (self.visit)(name, Ok(table)).map_err(Stop::Visitor)
+            }
+        }
+    }
+
+    fn zip(&mut self, file: Arc<dyn Blob>, name: &str, layers: &[&str]) -> Result<(), Stop<E>> {
+        let mut archive = decode("zip archive", || Archive::new(file.open()))?;
+        if archive.len() > MAX_MEMBERS {
+            return Err(Error::Unreadable(format!("it has more than the limit of {MAX_MEMBERS} members")).into());
+        }
+        self.expansion.check(archive.decompressed_size().map_or(0, |size| size.try_into().unwrap_or(u64::MAX)))?;
+        if archive.index_for_name("xl/workbook.xml").is_some() {
+            workbook::check_sizes(&mut archive, self.expansion)?;
+            return self.workbook(&*file, name, &[layers, &["xlsx"]].concat());
+        }
+        if ["[Content_Types].xml", "mimetype"].iter().any(|mark| archive.index_for_name(mark).is_some()) {
+            let message = "it is an office document other than xlsx; save the table as xlsx or CSV";
+            return Err(Error::NotData(message.to_owned()).into());
+        }
+        let layers = [layers, &["zip"]].concat();
+        let paths = decode("zip archive", || {
+            archive.file_names().map(|path| Ok(path?.replace('\\', "/"))).collect::<Result<Vec<_>, ZipError>>()
+        })?;
+        let expansion = self.expansion;
+        for (index, path) in paths.iter().enumerate().filter(|(_, path)| !path.ends_with('/')) {
+            let member_name = format!("{name}!{}", path.replace(char::is_control, "?"));
+            let entered = self.enter(&member_name, path, |walk| {
+                let member = archive.by_index(index).map_err(unopened_member)?;
+                walk.stream(&mut expansion.watch("zip member", member), None, &member_name, &layers)
+            });
+            entered.map_err(Stop::Visitor)?;
+        }
+        Ok(())
+    }
+
+    fn workbook(&mut self, file: &dyn Blob, name: &str, layers: &[&str]) -> Result<(), Stop<E>> {
+        let (mut workbook, sheets) = workbook::open(file)?;
+        for sheet in sheets {
+            let table = SheetRows::open(&mut workbook, &sheet, self.expansion)
+                .and_then(|rows| Table::of_sheet_rows(Box::new(rows), layers, self.options));
+            (self.visit)(&format!("{name}!{}", sheet.replace(char::is_control, "?")), table).map_err(Stop::Visitor)?;
+        }
+        Ok(())
+    }
+}
+
+fn unopened_member(error: ZipError) -> Error {
+    match error {
+        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) | ZipError::InvalidPassword => {
+            Error::Unreadable(format!("it cannot be unpacked ({error}); zip it again with deflate and no password"))
+        }
+        _ => Error::damaged("zip member", error),
+    }
+}
+
+/// Unpacks a format that needs random access.
+fn load(reader: impl Read) -> Result<Arc<dyn Blob>> {
+    let mut content = Vec::new();
+    reader.take(MAX_IN_MEMORY_NUM_BYTES + 1).read_to_end(&mut content).map_err(|error| worded("file", error))?;
+    if content.len() as u64 > MAX_IN_MEMORY_NUM_BYTES {
+        return Err(Error::Unreadable(format!(
+            "a zip, xlsx or Parquet file inside another container is past the limit of {} MiB; unpack it first",
+            MAX_IN_MEMORY_NUM_BYTES >> 20
+        )));
+    }
+    Ok(Arc::new(Bytes::from(content)))
+}
+
+enum Format {
+    Gzip,
+    Zstd,
+    Zip,
+    Parquet,
+    Text,
+}
+
+impl Format {
+    fn of(signature: &[u8]) -> Result<Self> {
+        let repack = |format| Err(Error::Unreadable(format!("{format} is not read; unpack it, or use zip or gzip")));
+        match signature {
+            [] => Err(Error::NotData("it is empty; export or download it again".to_owned())),
+            [0x1f, 0x8b, ..] => Ok(Self::Gzip),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Ok(Self::Zstd),
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Ok(Self::Zip),
+            [b'P', b'A', b'R', b'1', ..0x20, ..] => Ok(Self::Parquet),
+            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => repack("bzip2"),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => repack("xz"),
+            [b'7', b'z', 0xbc, 0xaf, ..] => repack("7z"),
+            [b'R', b'a', b'r', b'!', 0x1a, ..] => repack("rar"),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Error::Unreadable(
+                "it is an xls workbook or one with a password; save it as xlsx or CSV with no password".to_owned(),
+            )),
+            _ if matches!(signature.get(257..263), Some(b"ustar\0" | b"ustar ")) && signature[99] == 0 => repack("tar"),
+            _ => Ok(Self::Text),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! CSV, TSV and their kin. A record that the file's dialect cannot explain is tried under the other common ways of
+//! quoting, and then set aside alone: a stray quote never costs the rows after it.
+
+mod header;
+mod sniff;
+mod split;
+
+use std::ops::Range;
+
+pub(crate) use sniff::{sniff_sheet, sniff_text};
+use split::{Escape, Quoted, Quotes, Separator};
+
+use crate::limits::MAX_RECORD_NUM_BYTES;
+use crate::records::{Defect, Rows};
+use crate::table::{Column, Halt, Parser};
+
+/// How many more cells than the header a quoted record may have and still be rejected in one piece.
+const MAX_SURPLUS_CELLS: usize = 16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Quoting {
+    /// Quotes are text, as in Amazon's TSV.
+    Never,
+    Always,
+    /// The start of the file did not tell. Quotes count in a record that shows them to be needed.
+    Unsure,
+}
+
+pub(crate) struct Delimited {
+    separator: Separator,
+    quoting: Quoting,
+    columns: Vec<Column>,
+    /// Less than the number of columns where the last ones may be left out.
+    min_width: usize,
+    num_rows_above_header: usize,
+}
+
+impl Delimited {
+    fn fits(&self, text: &str, rows: &Rows) -> bool {
+        rows.width() >= self.min_width && rows.open_cells(text).skip(self.columns.len()).all(is_blank)
+    }
+
+    fn split_plain(&self, text: &str, line: Range<usize>, rows: &mut Rows) -> bool {
+        rows.discard();
+        split::plain(text, line, self.separator, rows);
+        self.fits(text, rows)
+    }
+
+    /// Whether the line after the line feed at `line_end` would be a whole record by itself.
+    fn next_line_fits(&self, text: &str, line_end: usize) -> bool {
+        let next = (line_end < text.len()).then(|| split::line_at(text, line_end + 1, true)).flatten();
+        next.is_some_and(|(line, _)| self.split_plain(text, line, &mut Rows::default()))
+    }
+
+    /// Leaves the best reading of the record that starts with `line` in `rows`, and returns where it ends.
+    fn split_with_quotes(
+        &self,
+        text: &str,
+        (line, line_end): (Range<usize>, usize),
+        separator: u8,
+        is_last: bool,
+        rows: &mut Rows,
+    ) -> Result<usize, Halt> {
+        let can_wait = !is_last && text.len() - line.start <= MAX_RECORD_NUM_BYTES;
+        let attempt = |escape, text: &str, is_last, rows: &mut Rows| {
+            rows.discard();
+            let quotes = Quotes { separator, escape, max_width: self.columns.len() + MAX_SURPLUS_CELLS };
+            match quotes.split(text, line.start, is_last, rows) {
+                Quoted::Unclosed | Quoted::Unfinished if !is_last && can_wait => Err(Halt::Incomplete),
+                outcome => Ok(outcome),
+            }
+        };
+        let strict = attempt(Escape::Doubled, text, is_last, rows)?;
+        if let Quoted::EndsAt(end) = strict
+            && self.fits(text, rows)
+            && (self.quoting == Quoting::Always || self.shows_quoting(text, &line, line_end..end, separator, rows))
+        {
+            return Ok(end);
+        }
+        if self.quoting == Quoting::Always {
+            if let Quoted::EndsAt(end) = attempt(Escape::Backslash, text, is_last, rows)?
+                && self.fits(text, rows)
+            {
+                return Ok(end);
+            }
+            if let Quoted::EndsAt(_) = attempt(Escape::Bare, &text[..line.end], true, rows)?
+                && self.fits(text, rows)
+            {
+                return Ok(line_end);
+            }
+        }
+        let is_stray = self.next_line_fits(text, line_end);
+        match strict {
+            Quoted::Unclosed | Quoted::Unfinished
+                if self.quoting == Quoting::Always && !is_stray && line_end + 1 != text.len() =>
+            {
+                Err(Halt::Incomplete)
+            }
+            // Well quoted, but of another width.
+            Quoted::EndsAt(end) if self.quoting == Quoting::Always && (end == line_end || !is_stray) => {
+                attempt(Escape::Doubled, text, is_last, rows).map(|_| end)
+            }
+            _ => {
+                self.split_plain(text, line, rows);
+                Ok(line_end)
+            }
+        }
+    }
+
+    /// Whether the quoted reading in `rows` explains something that reading the lines as they stand does not.
+    /// `rest` runs from the end of the first line to the end of the record.
+    fn shows_quoting(&self, text: &str, line: &Range<usize>, rest: Range<usize>, separator: u8, rows: &Rows) -> bool {
+        if rest.is_empty() {
+            let needs_quotes = |cell: &str| cell.as_bytes().contains(&separator);
+            return text[line.clone()].contains("\"\"") || rows.open_cells(text).any(needs_quotes);
+        }
+        !(self.split_plain(text, line.clone(), &mut Rows::default()) && self.next_line_fits(text, rest.start))
+    }
+}
+
+impl Parser for Delimited {
+    fn step(&mut self, text: &str, start: usize, is_last: bool, rows: &mut Rows) -> Result<usize, Halt> {
+        let num_breaks = text.as_bytes()[start..].iter().take_while(|byte| matches!(byte, b'\n' | b'\r')).count();
+        if num_breaks > 0 {
+            return Ok(start + num_breaks);
+        }
+        let (line, line_end) = split::line_at(text, start, is_last).ok_or(Halt::Incomplete)?;
+        let end = match self.separator {
+            Separator::Byte(separator)
+                if self.quoting != Quoting::Never && memchr::memchr(b'"', &text.as_bytes()[line.clone()]).is_some() =>
+            {
+                self.split_with_quotes(text, (line, line_end), separator, is_last, rows)?
+            }
+            _ => {
+                split::plain(text, line, self.separator, rows);
+                line_end
+            }
+        };
+        let raw = start..start + text[start..end].trim_end_matches('\r').len();
+        if rows.open_cells(text).all(is_blank) || matches!(&text[raw.clone()], "```" | "\u{1a}") {
+            rows.discard();
+        } else if self.fits(text, rows) {
+            rows.finish(raw, None);
+        } else if end == text.len() && rows.width() < self.min_width {
+            return Err(Halt::Incomplete);
+        } else {
+            rows.finish(raw, Some(Defect::Width { found: rows.width() as u16, expected: self.columns.len() as u16 }));
+        }
+        Ok((end + 1).min(text.len()))
+    }
+
+    fn may_end(&self) -> bool {
+        true
+    }
+
+    fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    fn describe(&self) -> String {
+        let name = match self.separator {
+            Separator::Byte(b',') => "CSV",
+            Separator::Byte(b';') => "CSV with semicolons",
+            Separator::Byte(b'\t') if self.quoting == Quoting::Always => "TSV with quoting",
+            Separator::Byte(b'\t') => "TSV",
+            Separator::Byte(byte) => return format!("separated by {}", char::from(byte)),
+            Separator::DoubleColon => "separated by ::",
+        };
+        name.to_owned()
+    }
+
+    fn note(&self) -> Option<String> {
+        let num_rows = self.num_rows_above_header;
+        (num_rows > 0).then(|| format!("rows above the header ({num_rows}) were left out"))
+    }
+}
+
+fn is_blank(cell: &str) -> bool {
+    cell.trim_start().is_empty()
+}

@@ -1,0 +1,184 @@
+//! JSON's tokens. Python's literals (`u'text'`, `None`, `NaN`) pass too: several public data sets are written so.
+
+use memchr::memchr2;
+
+use crate::limits::MAX_JSON_DEPTH;
+use crate::records::Cell;
+
+pub(super) enum Fault {
+    Incomplete,
+    /// What should stand at the scanner's position.
+    Expected(&'static str),
+    TooDeep,
+}
+
+pub(super) struct Scanner<'a> {
+    pub(super) text: &'a str,
+    pub(super) position: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.position..]
+    }
+
+    /// Skips white space and looks at the next byte.
+    #[inline]
+    pub(super) fn peek(&mut self) -> Result<u8, Fault> {
+        loop {
+            match self.text.as_bytes().get(self.position) {
+                Some(b' ' | b'\n' | b'\r' | b'\t') => self.position += 1,
+                Some(&byte) => return Ok(byte),
+                None => return Err(Fault::Incomplete),
+            }
+        }
+    }
+
+    /// After an opening bracket or an element: moves to the next element, or past `close` and returns false.
+    #[inline]
+    pub(super) fn next_element(&mut self, close: u8, is_first: bool) -> Result<bool, Fault> {
+        if !is_first && self.peek()? != close {
+            self.expect(b',', "a comma or a closing bracket")?;
+        }
+        let is_closed = self.peek()? == close;
+        self.position += usize::from(is_closed);
+        Ok(!is_closed)
+    }
+
+    #[inline]
+    pub(super) fn expect(&mut self, byte: u8, name: &'static str) -> Result<(), Fault> {
+        if self.peek()? != byte {
+            return Err(Fault::Expected(name));
+        }
+        self.position += 1;
+        Ok(())
+    }
+
+    /// Appends the key at the position to `name`, and moves past its colon.
+    pub(super) fn key(&mut self, name: &mut String) -> Result<(), Fault> {
+        let quote = self.opening_quote()?.ok_or(Fault::Expected("a key in quotes"))?;
+        let start = name.len();
+        let cell = self.string(quote, name)?;
+        if name.len() == start {
+            name.push_str(cell.resolve(self.text, ""));
+        }
+        self.expect(b':', "a colon")
+    }
+
+    /// Any value. Null gives an empty cell; arrays and objects give their JSON text.
+    #[inline]
+    pub(super) fn value(&mut self, depth: usize, unescaped: &mut String) -> Result<Cell, Fault> {
+        if let Some(quote) = self.opening_quote()? {
+            return self.string(quote, unescaped);
+        }
+        let start = self.position;
+        match self.peek()? {
+            b'[' | b'{' => self.skip_nested(depth, unescaped).map(|()| Cell::raw(start..self.position)),
+            _ => self.literal(),
+        }
+    }
+
+    fn skip_nested(&mut self, depth: usize, scratch: &mut String) -> Result<(), Fault> {
+        if depth >= MAX_JSON_DEPTH {
+            return Err(Fault::TooDeep);
+        }
+        let close = if self.peek()? == b'{' { b'}' } else { b']' };
+        self.position += 1;
+        let (num_kept_bytes, mut is_first) = (scratch.len(), true);
+        while self.next_element(close, is_first)? {
+            if close == b'}' {
+                self.key(scratch)?;
+            }
+            self.value(depth + 1, scratch)?;
+            scratch.truncate(num_kept_bytes);
+            is_first = false;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn opening_quote(&mut self) -> Result<Option<u8>, Fault> {
+        self.peek()?;
+        let (quote, num_bytes) = match *self.rest() {
+            [quote @ (b'"' | b'\''), ..] => (quote, 1),
+            [b'u', quote @ (b'"' | b'\''), ..] => (quote, 2),
+            [b'u'] => return Err(Fault::Incomplete),
+            _ => return Ok(None),
+        };
+        self.position += num_bytes;
+        Ok(Some(quote))
+    }
+
+    /// A string without escapes stays where it is; another is appended to `unescaped`.
+    #[inline]
+    fn string(&mut self, quote: u8, unescaped: &mut String) -> Result<Cell, Fault> {
+        let (start, unescaped_start) = (self.position, unescaped.len());
+        loop {
+            let run_start = self.position;
+            let run_end = run_start + memchr2(quote, b'\\', self.rest()).ok_or(Fault::Incomplete)?;
+            let is_closed = self.text.as_bytes()[run_end] == quote;
+            self.position = run_end + 1;
+            if is_closed && run_start == start {
+                return Ok(Cell::raw(start..run_end));
+            }
+            unescaped.push_str(&self.text[run_start..run_end]);
+            if is_closed {
+                return Ok(Cell::unescaped(unescaped_start..unescaped.len()));
+            }
+            unescaped.push(self.escape()?);
+        }
+    }
+
+    fn escape(&mut self) -> Result<char, Fault> {
+        let (letter, num_bytes) = match *self.rest() {
+            [] => return Err(Fault::Incomplete),
+            [b'n', ..] => ('\n', 1),
+            [b'r', ..] => ('\r', 1),
+            [b't', ..] => ('\t', 1),
+            [b'b', ..] => ('\u{8}', 1),
+            [b'f', ..] => ('\u{c}', 1),
+            [itself @ (b'"' | b'\'' | b'\\' | b'/'), ..] => (char::from(itself), 1),
+            [b'u', ..] => self.utf16_escape(),
+            [b'x', ..] => self.code_point_escape(2),
+            [b'U', ..] => self.code_point_escape(8),
+            // Not an escape, so the backslash is text, as in a Windows path.
+            _ => ('\\', 0),
+        };
+        self.position += num_bytes;
+        Ok(letter)
+    }
+
+    fn utf16_escape(&self) -> (char, usize) {
+        if let (Some(high @ 0xd800..0xdc00), Some(b"\\u")) = (self.hex(1, 4), self.rest().get(5..7))
+            && let Some(low @ 0xdc00..0xe000) = self.hex(7, 4)
+        {
+            let code_point = 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00);
+            return (char::from_u32(code_point).unwrap_or(char::REPLACEMENT_CHARACTER), 11);
+        }
+        self.code_point_escape(4)
+    }
+
+    fn code_point_escape(&self, num_digits: usize) -> (char, usize) {
+        let letter = |code_point| char::from_u32(code_point).unwrap_or(char::REPLACEMENT_CHARACTER);
+        self.hex(1, num_digits).map_or(('\\', 0), |code_point| (letter(code_point), num_digits + 1))
+    }
+
+    fn hex(&self, offset: usize, num_digits: usize) -> Option<u32> {
+        let digits = self.rest().get(offset..offset + num_digits)?;
+        digits.iter().try_fold(0, |value, &digit| Some(value << 4 | char::from(digit).to_digit(16)?))
+    }
+
+    fn literal(&mut self) -> Result<Cell, Fault> {
+        let is_end = |byte: &u8| !(byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-' | b'+'));
+        let range = self.position..self.position + self.rest().iter().position(is_end).ok_or(Fault::Incomplete)?;
+        let cell = match &self.text.as_bytes()[range.clone()] {
+            b"null" | b"None" | b"NaN" | b"nan" => Cell::default(),
+            b"true" | b"false" | b"True" | b"False" | b"Infinity" | [b'0'..=b'9' | b'-', ..] => {
+                Cell::raw(range.clone())
+            }
+            _ => return Err(Fault::Expected("a value")),
+        };
+        self.position = range.end;
+        Ok(cell)
+    }
+}

@@ -1,0 +1,78 @@
+//! Bounds far above real data, which keep time and memory small on absurd input. `docs/inputs.md` lists them.
+
+use std::cell::Cell;
+use std::io::{self, Read};
+
+use crate::error::{Error, Result};
+
+pub(crate) const MAX_RECORD_NUM_BYTES: usize = 16 << 20;
+pub(crate) const MAX_COLUMNS: usize = 1000;
+pub(crate) const MAX_JSON_DEPTH: usize = 64;
+pub(crate) const MAX_CONTAINER_DEPTH: usize = 4;
+pub(crate) const MAX_MEMBERS: usize = 10_000;
+/// For what cannot be streamed: a workbook's shared strings, and a zip, workbook or Parquet file that is itself packed.
+pub(crate) const MAX_IN_MEMORY_NUM_BYTES: u64 = 128 << 20;
+const MAX_EXPANSION_RATIO: u64 = 500;
+const FREE_EXPANSION_NUM_BYTES: u64 = 256 << 20;
+
+pub(crate) fn record_too_large() -> String {
+    format!(
+        "a record is larger than the limit of {} MiB; look for an unclosed quote or bracket there",
+        MAX_RECORD_NUM_BYTES >> 20
+    )
+}
+
+pub(crate) fn too_many_columns() -> String {
+    format!("it has more than the limit of {MAX_COLUMNS} columns; export only the columns that describe reviews")
+}
+
+/// How many more bytes one landed file may unpack to, all of its members and layers together.
+pub(crate) struct Expansion {
+    num_bytes_left: Cell<u64>,
+}
+
+impl Expansion {
+    pub(crate) fn of_file(num_bytes: u64) -> Self {
+        Self { num_bytes_left: Cell::new(num_bytes.saturating_mul(MAX_EXPANSION_RATIO).max(FREE_EXPANSION_NUM_BYTES)) }
+    }
+
+    /// Refuses a size that a header announces, before any of it is unpacked.
+    pub(crate) fn check(&self, num_bytes: u64) -> Result<()> {
+        if num_bytes <= self.num_bytes_left.get() {
+            return Ok(());
+        }
+        Err(Error::Unreadable(format!(
+            "it expands past the limit of {MAX_EXPANSION_RATIO} times its size; if that is intended, unpack it first"
+        )))
+    }
+
+    pub(crate) fn spend(&self, num_bytes: usize) -> Result<()> {
+        self.check(num_bytes as u64)?;
+        self.num_bytes_left.set(self.num_bytes_left.get() - num_bytes as u64);
+        Ok(())
+    }
+
+    /// Counts what `decompressor` gives, and words its errors.
+    pub(crate) fn watch<'a>(&'a self, format: &'static str, decompressor: impl Read + 'a) -> impl Read + 'a {
+        Watched { expansion: self, format, decompressor }
+    }
+}
+
+struct Watched<'a, R> {
+    expansion: &'a Expansion,
+    format: &'static str,
+    decompressor: R,
+}
+
+impl<R: Read> Read for Watched<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let num_bytes = self.decompressor.read(buffer).map_err(|error| io::Error::other(worded(self.format, error)))?;
+        self.expansion.spend(num_bytes).map_err(io::Error::other)?;
+        Ok(num_bytes)
+    }
+}
+
+/// Keeps the wording of an error that an inner layer has already explained.
+pub(crate) fn worded(format: &str, error: io::Error) -> Error {
+    error.downcast::<Error>().unwrap_or_else(|error| Error::damaged(format, error))
+}
