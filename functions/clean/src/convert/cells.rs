@@ -1,0 +1,87 @@
+//! Reads one role's cells from the kept records straight into an Arrow array.
+
+use arrow_array::builder::StringBuilder;
+use arrow_array::{BooleanArray, StringArray};
+use formats::Record;
+
+use super::Unreadable;
+use crate::columns::{Layout, Role};
+use crate::plan::{Evidence, Plan};
+use crate::values::text::TextCleaner;
+use crate::values::{self, date, excerpt};
+
+pub(super) struct Cells<'a> {
+    pub(super) plan: &'a Plan<'a>,
+    pub(super) rows: Vec<Record<'a>>,
+    pub(super) unreadable: Vec<Unreadable>,
+    pub(super) evidence: Evidence,
+}
+
+impl<'a> Cells<'a> {
+    pub(super) fn new(plan: &'a Plan, capacity: usize) -> Self {
+        Self { plan, rows: Vec::with_capacity(capacity), unreadable: Vec::new(), evidence: Evidence::default() }
+    }
+
+    /// Null where `rewrite` leaves nothing, and where the source has no such column.
+    fn strings(&self, column: Option<usize>, mut rewrite: impl FnMut(&str, &mut StringBuilder)) -> StringArray {
+        let Some(column) = column else { return StringArray::new_null(self.rows.len()) };
+        let num_bytes = self.rows.iter().map(|row| row.cell(column).len()).sum();
+        let mut strings = StringBuilder::with_capacity(self.rows.len(), num_bytes);
+        self.rows.iter().for_each(|row| rewrite(row.cell(column), &mut strings));
+        strings.finish()
+    }
+
+    /// Trimmed, and otherwise as the source has it.
+    pub(super) fn verbatim(&self, column: Option<usize>) -> StringArray {
+        self.strings(column, |cell, strings| match cell.trim() {
+            cell if cell.contains('\r') => strings.append_value(cell.replace("\r\n", "\n")),
+            cell => append(cell, strings),
+        })
+    }
+
+    pub(super) fn ids(&self, role: Role) -> StringArray {
+        self.strings(self.plan.mapping.column(role), |cell, strings| append(values::id(cell.trim()), strings))
+    }
+
+    pub(super) fn texts(&self, role: Role) -> StringArray {
+        let mut cleaner = TextCleaner::new(self.plan.layout == Layout::Amazon);
+        self.strings(self.plan.mapping.column(role), |cell, strings| append(cleaner.clean(cell), strings))
+    }
+
+    /// A cell that `parse` cannot read becomes null, and is counted.
+    pub(super) fn parsed<T>(&mut self, role: Role, mut parse: impl FnMut(&'a str) -> Option<T>) -> Vec<Option<T>> {
+        let column = self.plan.mapping.column(role);
+        let (mut num_cells, mut example) = (0, None);
+        let parsed = self.rows.iter().map(|row| {
+            let cell = values::present(row.cell(column?))?;
+            parse(cell).or_else(|| {
+                (num_cells, example) = (num_cells + 1, example.or(Some(cell)));
+                None
+            })
+        });
+        let parsed = parsed.collect();
+        self.unreadable.extend(example.map(|cell| Unreadable {
+            role,
+            num_cells,
+            example: excerpt(cell, 40).to_owned(),
+        }));
+        parsed
+    }
+
+    pub(super) fn flags(&mut self, role: Role) -> BooleanArray {
+        self.parsed(role, values::flag).into()
+    }
+
+    /// Microseconds since 1970.
+    pub(super) fn moments(&mut self) -> Vec<Option<i64>> {
+        let (order, mut clues) = (self.plan.date_order, std::mem::take(&mut self.evidence.dates));
+        let moments = self.parsed(Role::Date, |cell| date::parse(cell, order, &mut clues));
+        self.evidence.dates = clues;
+        moments
+    }
+}
+
+/// `\N` is how databases dump a null.
+fn append(value: &str, strings: &mut StringBuilder) {
+    strings.append_option(Some(value).filter(|value| !matches!(*value, "" | "\\N")));
+}

@@ -1,0 +1,194 @@
+//! One pass over a landed object, from its first member to its last.
+
+use std::collections::{BTreeMap, HashMap};
+
+use arrow_schema::DataType;
+use formats::{Records, Table};
+use lake::manifest::{Cleaned, RatingScale, Reading};
+use lake::{Error, Job, ObjectMeta, Result};
+use parquet::file::properties::{EnabledStatistics, WriterPropertiesBuilder};
+use tables::{TableWriter, schema};
+
+use crate::columns::{Kind, Purpose};
+use crate::plan::{Hindsight, Plan};
+use crate::seen::Seen;
+use crate::stream::{self, Writers};
+use crate::{landed, skip};
+
+/// An archive of thousands of images should not fill the manifest.
+const MAX_NOTES: usize = 50;
+
+pub(crate) struct Pass<'a> {
+    job: &'a Job,
+    file: &'a ObjectMeta,
+    /// By the source's position in the object.
+    hindsight: &'a mut HashMap<usize, Hindsight>,
+    num_sources: usize,
+    needs_another: bool,
+    cleaned: Cleaned,
+    scales: Vec<(String, RatingScale)>,
+    seen: BTreeMap<&'static str, Seen>,
+    rejects: Option<TableWriter>,
+    /// The last source that held no table, and why.
+    not_data: Option<Error>,
+    has_empty_source: bool,
+}
+
+impl<'a> Pass<'a> {
+    /// `None` when a source's later rows contradicted its first ones. `hindsight` then holds what the next pass needs.
+    pub(crate) fn run(
+        job: &'a Job,
+        file: &'a ObjectMeta,
+        hindsight: &'a mut HashMap<usize, Hindsight>,
+    ) -> Result<Option<Cleaned>> {
+        let mut pass = Self {
+            job,
+            file,
+            hindsight,
+            num_sources: 0,
+            needs_another: false,
+            cleaned: Cleaned { id: job.id.clone(), source: file.key.clone(), ..Cleaned::default() },
+            scales: Vec::new(),
+            seen: BTreeMap::new(),
+            rejects: None,
+            not_data: None,
+            has_empty_source: false,
+        };
+        job.progress.begin("clean", file.num_bytes);
+        landed::for_each_table(&job.store, file, &job.settings.clean, &job.progress, &mut |name, table| {
+            pass.visit(name, table)
+        })?;
+        if pass.needs_another { Ok(None) } else { pass.finish().map(Some) }
+    }
+
+    fn visit(&mut self, name: &str, table: Result<Table, formats::Error>) -> Result<()> {
+        self.num_sources += 1;
+        let (mut first_batch, settings) = (Records::default(), &self.job.settings.clean);
+        let planned = table.and_then(|mut table| {
+            if !table.read_into(&mut first_batch)? && table.columns().is_empty() {
+                return Ok(None);
+            }
+            if let Some(defect) =
+                first_batch.iter().next().and_then(|first| first.defect()).filter(|_| table.columns().is_empty())
+            {
+                return Err(formats::Error::NotData(format!("record 1: {defect}; give one JSON object per review")));
+            }
+            let hindsight = self.hindsight.get(&self.num_sources);
+            Ok(Some((Plan::new(name, &table, &first_batch, hindsight, settings, Purpose::Clean)?, table)))
+        });
+        match planned {
+            Ok(Some((plan, mut table))) => return self.read(&mut table, first_batch, &plan),
+            Ok(None) => {
+                self.has_empty_source = true;
+                self.note(name, "it has no rows");
+            }
+            Err(error @ formats::Error::Unreadable(_)) => return Err(Error::quarantine(name, error)),
+            Err(formats::Error::Skipped(reason)) if name == self.file.key => {
+                self.cleaned.skipped = Some(reason.to_owned())
+            }
+            Err(formats::Error::Skipped(reason)) => self.note(name, &format!("skipped as {reason}")),
+            Err(formats::Error::NotData(problem)) => {
+                let summary = problem.split(';').next().unwrap_or_default();
+                self.note(name, &format!("skipped because {summary}"));
+                if !skip::is_prose_name(name) {
+                    self.not_data = Some(Error::quarantine(name, problem));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, table: &mut Table, first_batch: Records, plan: &Plan) -> Result<()> {
+        let (job, name, table_name) = (self.job, plan.source, plan.mapping.kind.table());
+        let key = job.cleaned_key(&format!("{table_name}-{:04}.parquet", self.num_sources));
+        let mut rows = TableWriter::create(&*job.store, &key, plan.schema.clone(), properties(plan))?;
+        let rejects = match &mut self.rejects {
+            Some(rejects) => rejects,
+            None => self.rejects.insert(TableWriter::create(
+                &*job.store,
+                &job.cleaned_key("rejects.parquet"),
+                schema::rejects(),
+                tables::default_properties(),
+            )?),
+        };
+        let seen = self.seen.entry(table_name).or_default();
+        let mut outcome =
+            stream::run(table, first_batch, plan, seen, Writers { rows: &mut rows, rejects }, job.budget)?;
+
+        let whole = Hindsight { columns: table.columns().to_vec(), evidence: outcome.evidence.clone() };
+        if !plan.holds_for(&whole).map_err(|error| Error::quarantine(name, error))? {
+            self.hindsight.insert(self.num_sources, whole);
+            self.needs_another = true;
+            return Ok(());
+        }
+        let ledger = outcome.ledger;
+        if let Some(reject) = outcome.main_reject().filter(|_| ledger.rows_rejected == ledger.rows_in) {
+            let problem =
+                format!("every row was rejected, such as {reject}; mend the file or its settings under [clean]");
+            return Err(Error::quarantine(name, problem));
+        }
+        if ledger.rows_kept > 0 {
+            self.cleaned.tables.entry(table_name.to_owned()).or_default().push(rows.finish()?);
+        }
+        let scale = plan.scale_by(&outcome.evidence).filter(|_| !outcome.evidence.ratings.is_empty());
+        self.scales.extend(scale.map(|scale| (name.to_owned(), scale)));
+        let emptiness = (ledger.rows_in == 0).then(|| "it has no rows".to_owned());
+        for note in [table.notes(), plan.notes.clone(), outcome.conclude(plan)].into_iter().flatten().chain(emptiness) {
+            self.note(name, &note);
+        }
+        self.cleaned.ledger += ledger;
+        self.cleaned.profile.merge(&outcome.profile);
+        self.cleaned.readings.push(Reading {
+            name: name.to_owned(),
+            format: table.format().to_owned(),
+            table: table_name.to_owned(),
+            mapping: plan.described_mapping.clone(),
+            ledger,
+        });
+        Ok(())
+    }
+
+    fn note(&mut self, name: &str, note: &str) {
+        let member = name.strip_prefix(&self.file.key).and_then(|rest| rest.strip_prefix('!'));
+        match self.cleaned.notes.len() {
+            ..MAX_NOTES => {
+                self.cleaned.notes.push(member.map_or_else(|| note.to_owned(), |member| format!("{member}: {note}")))
+            }
+            MAX_NOTES => self.cleaned.notes.push("further notes were left out".to_owned()),
+            _ => {}
+        }
+    }
+
+    fn finish(mut self) -> Result<Cleaned> {
+        let scale = RatingScale::shared_by(self.scales.iter().map(|(name, scale)| (name.as_str(), *scale)));
+        self.cleaned.scale = scale.map_err(|error| Error::quarantine(error.object, error.message))?;
+        match (self.rejects, self.not_data) {
+            (Some(rejects), _) => drop(self.cleaned.tables.insert(schema::REJECTS.to_owned(), vec![rejects.finish()?])),
+            (None, _) if self.has_empty_source => {}
+            (None, Some(error)) => return Err(error),
+            (None, None) => drop(self.cleaned.skipped.get_or_insert_with(|| "it holds no table".to_owned())),
+        }
+        Ok(self.cleaned)
+    }
+}
+
+/// Dictionaries and statistics on long or unique values cost time and save nothing.
+fn properties(plan: &Plan) -> WriterPropertiesBuilder {
+    let mut properties = tables::default_properties();
+    for field in plan.schema.fields() {
+        let repeats = match field.name().as_str() {
+            "item_kind" | "category" => true,
+            "user_id" | "item_id" => plan.mapping.kind == Kind::Ratings,
+            "timestamp" | schema::REVIEW_KEY | schema::RATING_KEY => false,
+            _ => *field.data_type() != DataType::Utf8,
+        };
+        if !repeats {
+            properties = properties.set_column_dictionary_enabled(field.name().as_str().into(), false);
+        }
+        if *field.data_type() == DataType::Utf8 {
+            properties =
+                properties.set_column_statistics_enabled(field.name().as_str().into(), EnabledStatistics::None);
+        }
+    }
+    properties
+}

@@ -1,0 +1,143 @@
+//! Tells the rating scale from the ratings.
+
+use std::collections::BTreeMap;
+
+use lake::manifest::RatingScale;
+
+use crate::values::rating::Rating;
+
+/// Ratings are tallied in hundredths, and clamped so that absurd ones cannot grow the tally.
+const STEPS_PER_POINT: f64 = 100.0;
+const MAX_TALLIED: f64 = 1001.0;
+const USUAL_TOPS: [f64; 3] = [5.0, 10.0, 20.0];
+/// Tripadvisor's pages give one to five bubbles as 10 to 50.
+const BUBBLES_TOP: f64 = 50.0;
+const HIGHEST_TOP: f64 = 100.0;
+
+/// How often each rating, and each stated top of the scale, occurs.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Tally {
+    ratings: BTreeMap<i32, u64>,
+    stated_tops: BTreeMap<i32, u64>,
+}
+
+fn step(value: f64) -> i32 {
+    (value.clamp(-MAX_TALLIED, MAX_TALLIED) * STEPS_PER_POINT).round() as i32
+}
+
+fn value(step: i32) -> f64 {
+    f64::from(step) / STEPS_PER_POINT
+}
+
+impl Tally {
+    pub(crate) fn add(&mut self, rating: Rating) {
+        *self.ratings.entry(step(rating.value)).or_default() += 1;
+        if let Some(top) = rating.out_of {
+            *self.stated_tops.entry(step(top)).or_default() += 1;
+        }
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        for (ours, theirs) in [(&mut self.ratings, &other.ratings), (&mut self.stated_tops, &other.stated_tops)] {
+            theirs.iter().for_each(|(&step, count)| *ours.entry(step).or_default() += count);
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.ratings.is_empty()
+    }
+
+    /// Whether two scales would keep and reject the same ratings. `None` keeps all.
+    pub(crate) fn is_judged_alike(&self, left: Option<RatingScale>, right: Option<RatingScale>) -> bool {
+        let keeps = |scale: Option<RatingScale>, step| scale.is_none_or(|scale| scale.contains(value(step)));
+        let has_top = |scale: Option<RatingScale>, step| scale.is_none_or(|scale| scale.max == value(step));
+        self.ratings.keys().all(|&step| keeps(left, step) == keeps(right, step))
+            && self.stated_tops.keys().all(|&step| has_top(left, step) == has_top(right, step))
+    }
+
+    /// `usual` is the scale of the file's layout, if it has one. `None` when there are no ratings.
+    pub(crate) fn scale(&self, usual: Option<RatingScale>, has_labels: bool) -> Option<RatingScale> {
+        if self.is_empty() {
+            return None;
+        }
+        let stated = self.stated_tops.iter().max_by_key(|(_, count)| **count);
+        if let Some((&top, _)) = stated.filter(|(_, count)| **count * 2 >= self.total()) {
+            return Some(RatingScale { min: self.bottom(value(top)), max: value(top) });
+        }
+        Some(match usual {
+            // Other data sets borrow a layout and bring their own scale, which takes more than a few rows to show.
+            Some(usual) if self.are_strays(usual.max) || self.count(|rating| rating > usual.max) < 3 => {
+                let has_half_star = usual.max == 5.0 && self.count(|rating| rating == 0.5) > 0;
+                RatingScale { min: if has_half_star { 0.5 } else { usual.min }, max: usual.max }
+            }
+            _ if has_labels => self.span_of_labels(),
+            _ => RatingScale { min: self.bottom(self.top()), max: self.top() },
+        })
+    }
+
+    fn bottom(&self, top: f64) -> f64 {
+        let is_common = |holds: &dyn Fn(f64) -> bool, share| self.count(holds) >= 3 && self.share(holds) >= share;
+        let has_zeros = is_common(&|rating| rating == 0.0, if top > 5.0 { 0.002 } else { 0.05 });
+        let has_fractions = self.share(|rating| rating > 0.0 && rating < 1.0 && rating != 0.5) > 0.01;
+        if is_common(&|rating| rating < 0.0, 0.05) || top == 1.0 && self.count(|rating| rating == -1.0) > 0 {
+            -top
+        } else if top == BUBBLES_TOP && !has_zeros {
+            10.0
+        } else if top == 1.0 || top > 10.0 || has_zeros || has_fractions {
+            0.0
+        } else if self.count(|rating| rating == 0.5) > 0 {
+            0.5
+        } else {
+            1.0
+        }
+    }
+
+    fn top(&self) -> f64 {
+        if self.share(|rating| rating > 1.0) <= 0.01 && self.count(|rating| rating < 1.0) > 0 {
+            return 1.0;
+        }
+        let is_bubbles = self.share(|rating| rating % 10.0 == 0.0 && (10.0..=BUBBLES_TOP).contains(&rating)) == 1.0;
+        if is_bubbles && self.count(|rating| rating == BUBBLES_TOP) > 0 {
+            return BUBBLES_TOP;
+        }
+        USUAL_TOPS.into_iter().find(|&top| self.are_strays(top)).unwrap_or(HIGHEST_TOP)
+    }
+
+    /// Whether the ratings above `top` are too few to be part of the scale. A real upper half has many values.
+    fn are_strays(&self, top: f64) -> bool {
+        let share = self.share(|rating| rating > top);
+        let num_distinct = self.ratings.range(step(top) + 1..).count();
+        let is_next_scale = self.count(|rating| rating > top && rating <= 2.0 * top) > 0;
+        share <= 0.01 || share <= 0.2 && num_distinct <= 2 || share <= 0.34 && num_distinct <= 1 && !is_next_scale
+    }
+
+    /// Classes have no customary range, so theirs is what all but the rarest span.
+    fn span_of_labels(&self) -> RatingScale {
+        let num_strays = self.total() / 200;
+        let first_past_strays = |steps: &mut dyn Iterator<Item = (&i32, &u64)>| {
+            let mut num_seen = 0;
+            let mut running = steps.map(|(&step, count)| {
+                (value(step), {
+                    num_seen += count;
+                    num_seen
+                })
+            });
+            running.find(|&(_, num_seen)| num_seen > num_strays).map_or(0.0, |(label, _)| label)
+        };
+        let max = first_past_strays(&mut self.ratings.iter().rev()).ceil().max(1.0);
+        let min = first_past_strays(&mut self.ratings.iter()).floor();
+        RatingScale { min: min.min(if max == 1.0 { 0.0 } else { 1.0 }), max }
+    }
+
+    fn total(&self) -> u64 {
+        self.ratings.values().sum()
+    }
+
+    fn count(&self, holds: impl Fn(f64) -> bool) -> u64 {
+        self.ratings.iter().filter(|(step, _)| holds(value(**step))).map(|(_, count)| count).sum()
+    }
+
+    fn share(&self, holds: impl Fn(f64) -> bool) -> f64 {
+        self.count(holds) as f64 / self.total() as f64
+    }
+}

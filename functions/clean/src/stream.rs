@@ -1,0 +1,159 @@
+//! Runs one source through all cores.
+//!
+//! The calling thread reads and splits records, workers convert, encode and compress a batch each, and one thread
+//! writes. Only two steps need the order of the file, and both are cheap: the set of identities is handed from each
+//! batch to the next like a baton, and the writer takes results in the order in which they were asked for.
+
+use std::num::NonZero;
+use std::thread;
+
+use arrow_array::{BooleanArray, RecordBatch};
+use crossbeam_channel::{Receiver, Sender, bounded};
+use formats::{Records, Table};
+use lake::manifest::Ledger;
+use lake::{Budget, Error, Result};
+use tables::{EncodedGroup, GroupEncoder, TableWriter};
+
+use crate::columns::Kind;
+use crate::convert::convert;
+use crate::outcome::Outcome;
+use crate::plan::Plan;
+use crate::profile;
+use crate::seen::Seen;
+
+/// One thread splits records about as fast as this many compress them.
+const MAX_WORKERS: u64 = 6;
+/// A batch as text, as Arrow arrays and as Parquet pages, and the allocator's slack around them.
+const NUM_BYTES_PER_WORKER: u64 = 48 << 20;
+
+struct Task {
+    records: Records,
+    baton: Receiver<Seen>,
+    next_baton: Sender<Seen>,
+    result: Sender<Result<Finished>>,
+}
+
+struct Finished {
+    group: EncodedGroup,
+    rejects: RecordBatch,
+    outcome: Outcome,
+}
+
+pub(crate) struct Writers<'a> {
+    pub(crate) rows: &'a mut TableWriter,
+    pub(crate) rejects: &'a mut TableWriter,
+}
+
+pub(crate) fn run(
+    table: &mut Table,
+    first_batch: Records,
+    plan: &Plan,
+    seen: &mut Seen,
+    writers: Writers,
+    budget: Budget,
+) -> Result<Outcome> {
+    let num_cores = thread::available_parallelism().map_or(1, NonZero::get) as u64;
+    let num_workers = num_cores.min(budget.memory_num_bytes / 3 / NUM_BYTES_PER_WORKER).clamp(1, MAX_WORKERS) as usize;
+    let (task_sender, tasks) = bounded::<Task>(1);
+    let (result_sender, results) = bounded(num_workers + 2);
+    // Workers hand their buffers back, since fresh pages cost more than parsing does.
+    let (spare_sender, spares) = crossbeam_channel::unbounded();
+    let encoder = writers.rows.encoder();
+    thread::scope(|scope| {
+        for _ in 0..num_workers {
+            let worker = Worker { plan, encoder: encoder.clone(), spares: spare_sender.clone(), budget };
+            let tasks = tasks.clone();
+            scope.spawn(move || tasks.iter().for_each(|task| worker.run(task)));
+        }
+        drop(tasks);
+        let writer = scope.spawn(move || write(&results, writers));
+
+        let (first_runner, mut baton) = bounded(1);
+        let _ = first_runner.send(std::mem::take(seen));
+        let mut records = first_batch;
+        let read = loop {
+            let ((next_baton, following), (result, awaited)) = (bounded(1), bounded(1));
+            let task = Task { records, baton: std::mem::replace(&mut baton, following), next_baton, result };
+            // A closed channel means that the writer has stopped, and it will say why.
+            if result_sender.send(awaited).is_err() || task_sender.send(task).is_err() {
+                break Ok(());
+            }
+            records = spares.try_recv().unwrap_or_default();
+            match table.read_into(&mut records) {
+                Ok(true) => {}
+                Ok(false) => break Ok(()),
+                Err(error) => break Err(Error::quarantine(plan.source, error)),
+            }
+        };
+        drop((task_sender, result_sender));
+        let outcome = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        *seen = baton.recv().unwrap_or_default();
+        read.map(|()| outcome)
+    })
+}
+
+fn write(results: &Receiver<Receiver<Result<Finished>>>, writers: Writers) -> Result<Outcome> {
+    let mut outcome = Outcome::default();
+    // A result goes missing only when a worker panicked, which the scope then passes on.
+    for finished in results.iter().map_while(|result| result.recv().ok()) {
+        let finished = finished?;
+        writers.rows.append(finished.group)?;
+        if finished.rejects.num_rows() > 0 {
+            writers.rejects.write(finished.rejects)?;
+        }
+        outcome.merge(finished.outcome);
+    }
+    Ok(outcome)
+}
+
+struct Worker<'a> {
+    plan: &'a Plan<'a>,
+    encoder: GroupEncoder,
+    spares: Sender<Records>,
+    budget: Budget,
+}
+
+impl Worker<'_> {
+    /// Sends fail only after another thread has, and that one reports it.
+    fn run(&self, Task { records, baton, next_baton, result }: Task) {
+        let converted = convert(self.plan, &records);
+        let mut outcome =
+            Outcome { unreadable: converted.unreadable, evidence: converted.evidence, ..Outcome::default() };
+        let rejects = outcome.add_rejects(self.plan.source, &records, &converted.rejects);
+        let _ = self.spares.send(records);
+
+        let Ok(mut seen) = baton.recv() else { return };
+        let is_first: Vec<bool> =
+            converted.identities.iter().map(|identity| identity.is_none_or(|hash| seen.insert(hash))).collect();
+        if seen.num_bytes() > self.budget.memory_num_bytes * 2 / 3 {
+            let problem =
+                "it has too many rows to find its duplicates in this much memory; raise the memory or split the file";
+            let _ = result.send(Err(Error::quarantine(self.plan.source, problem)));
+            return;
+        }
+        let _ = next_baton.send(seen);
+        let _ = result.send(self.finish(converted.batch, is_first.into(), rejects, outcome));
+    }
+
+    fn finish(
+        &self,
+        batch: RecordBatch,
+        is_first: BooleanArray,
+        rejects: RecordBatch,
+        mut outcome: Outcome,
+    ) -> Result<Finished> {
+        let kept = arrow_select::filter::filter_record_batch(&batch, &is_first);
+        let kept = kept.map_err(|error| Error::from_cause(self.plan.source, &error))?;
+        outcome.ledger = Ledger {
+            rows_in: (batch.num_rows() + rejects.num_rows()) as u64,
+            rows_kept: kept.num_rows() as u64,
+            rows_rejected: rejects.num_rows() as u64,
+            rows_duplicate: (batch.num_rows() - kept.num_rows()) as u64,
+        };
+        drop(batch);
+        if matches!(self.plan.mapping.kind, Kind::Reviews | Kind::Ratings) {
+            outcome.profile.merge(&profile::of_batch(&kept));
+        }
+        Ok(Finished { group: self.encoder.encode(&[kept])?, rejects, outcome })
+    }
+}

@@ -1,0 +1,71 @@
+//! Reads single cells. Nothing here allocates on the usual path.
+
+pub(crate) mod date;
+pub(crate) mod number;
+pub(crate) mod rating;
+pub(crate) mod text;
+pub(crate) mod title;
+
+/// How databases, spreadsheets and data frames spell a missing number, date or flag.
+const MISSING: [&str; 14] =
+    ["null", "none", "nan", "na", "n/a", "#n/a", "n.a.", "<na>", "nat", "nil", "\\n", "-", "–", "k.a."];
+
+/// The trimmed cell, unless it stands for a missing value.
+#[inline]
+pub(crate) fn present(cell: &str) -> Option<&str> {
+    let cell = cell.trim();
+    let is_missing = cell.is_empty() || cell.len() <= 4 && !starts_with_digit(cell) && is_one_of(cell, &MISSING);
+    (!is_missing).then_some(cell)
+}
+
+pub(crate) fn is_one_of(cell: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+pub(crate) fn starts_with_digit(text: &str) -> bool {
+    text.as_bytes().first().is_some_and(u8::is_ascii_digit)
+}
+
+pub(crate) fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub(crate) fn flag(cell: &str) -> Option<bool> {
+    const YES: [&str; 16] = [
+        "y",
+        "1",
+        "true",
+        "yes",
+        "t",
+        "1.0",
+        "ja",
+        "j",
+        "wahr",
+        "oui",
+        "vrai",
+        "si",
+        "sí",
+        "x",
+        "verified",
+        "verified purchase",
+    ];
+    const NO: [&str; 13] =
+        ["n", "0", "false", "no", "f", "0.0", "nein", "falsch", "non", "faux", "unverified", "not verified", "nee"];
+    let cell = cell.trim_end_matches('.');
+    [(&YES[..], true), (&NO[..], false)].into_iter().find_map(|(words, flag)| is_one_of(cell, words).then_some(flag))
+}
+
+/// An id as text. A data frame that holds ids as floats writes `17.0`, which must still join `17`.
+pub(crate) fn id(cell: &str) -> &str {
+    cell.strip_suffix(".0").filter(|whole| is_digits(whole)).unwrap_or(cell)
+}
+
+/// A spreadsheet shortens long ids to `1.23E+17`, after which different reviews share one.
+pub(crate) fn is_rounded_id(cell: &str) -> bool {
+    matches!(cell.as_bytes(), [b'1'..=b'9', b'.' | b',' | b'E', ..]) && cell.contains("E+")
+}
+
+/// The start of a cell or a record, for a message.
+pub(crate) fn excerpt(text: &str, num_bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(num_bytes)]
+}
