@@ -1,1 +1,76 @@
-//! The featurize stage: hashed text, numeric and date features.
+//! The featurize stage: token ids, numeric and date features, row for row with the cleaned reviews.
+//!
+//! Files hold tokens, not n-grams: these would be five times the size, and are hashed faster than they are read.
+//! So a change to a model's terms, filters or split reuses the files.
+
+mod columns;
+
+use arrow_array::RecordBatch;
+use lake::manifest::{Cleaned, Features, Part, parts};
+use lake::settings::{FeatureSettings, TextField};
+use lake::{Job, Result};
+use parquet::basic::Compression;
+use parquet::file::properties::{EnabledStatistics, WriterPropertiesBuilder};
+use parquet::schema::types::ColumnPath;
+use rayon::prelude::*;
+use tables::{TableReader, TableWriter};
+
+/// What one row group takes as text, as tokens and encoded.
+const GROUP_NUM_BYTES: u64 = 48 << 20;
+
+pub fn featurize(job: &Job, cleaned: &Cleaned) -> Result<Features> {
+    let reviews = parts(&cleaned.tables, tables::schema::REVIEWS);
+    job.progress.begin("tokens", reviews.iter().map(|part| part.num_rows).sum());
+    let mut features = Features { id: job.id.clone(), ..Features::default() };
+    for (index, part) in reviews.iter().enumerate() {
+        let (part, num_masked) = featurize_part(job, part, &job.features_key(&format!("features-{index:05}.parquet")))?;
+        features.parts.push(part);
+        features.num_masked_headlines += num_masked;
+    }
+    Ok(features)
+}
+
+/// The features of rows of the `reviews` table, just as training saw them.
+pub fn features_of(reviews: &RecordBatch, settings: &FeatureSettings) -> Result<RecordBatch> {
+    columns::build(reviews, settings).map(|(features, _)| features)
+}
+
+/// Each row group of `reviews` becomes one of the features, so readers can pair them by number.
+fn featurize_part(job: &Job, reviews: &Part, key: &str) -> Result<(Part, u64)> {
+    let reader = TableReader::open(&job.store, &reviews.key)?;
+    let mut writer = TableWriter::create(&*job.store, key, columns::schema(), properties())?;
+    let encoder = writer.encoder();
+    let encode = |&group: &usize| {
+        let (features, num_masked) =
+            columns::build(&reader.read_group(group, columns::SOURCES)?, &job.settings.features)?;
+        job.progress.advance(features.num_rows() as u64);
+        Ok((encoder.encode(&[features])?, num_masked))
+    };
+    let groups: Vec<usize> = (0..reader.num_groups()).collect();
+    let num_at_once = (job.budget.memory_num_bytes / GROUP_NUM_BYTES).clamp(1, 4 * rayon::current_num_threads() as u64);
+    let (mut encoded, mut num_masked) = (Vec::new(), 0);
+    for window in groups.chunks(num_at_once as usize).chain([&[][..]]) {
+        let (written, next) = rayon::join(
+            || {
+                encoded.into_iter().try_for_each(|(group, masked)| {
+                    num_masked += masked;
+                    writer.append(group)
+                })
+            },
+            || window.par_iter().map(encode).collect::<Vec<Result<_>>>(),
+        );
+        written?;
+        encoded = next.into_iter().collect::<Result<_>>()?;
+    }
+    Ok((writer.finish()?, num_masked))
+}
+
+/// Parquet's dictionary already brings a token to two bytes; compressing that costs more than it saves.
+fn properties() -> WriterPropertiesBuilder {
+    TextField::ALL.into_iter().fold(tables::default_properties().set_write_batch_size(1 << 14), |properties, field| {
+        let path = ColumnPath::new([field.tokens_column(), "list", "element"].map(String::from).into());
+        properties
+            .set_column_compression(path.clone(), Compression::UNCOMPRESSED)
+            .set_column_statistics_enabled(path, EnabledStatistics::None)
+    })
+}

@@ -1,0 +1,70 @@
+//! What a training will take, from manifests alone, so that the place for it can be chosen before it starts.
+
+use lake::Job;
+use lake::manifest::RunInput;
+use lake::settings::ModelName;
+
+use crate::selection::selected_parts;
+use crate::supervised::entrants::model_names;
+use crate::supervised::labellers;
+
+/// Everything else is sized to the budget.
+const FIXED_NUM_BYTES: u64 = 64 << 20;
+/// Processor seconds for each gigabyte of feature files, on a slow core: to read them in every pass, and to fit one
+/// score to each n-gram length.
+const READ_SECONDS_PER_GB: f64 = 60.0;
+const FIT_SECONDS_PER_GB: f64 = 5.0;
+/// For each score, on a sample of 10,000 rows.
+const TREES_SECONDS: f64 = 15.0;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Cost {
+    /// The least memory in which every row can be used.
+    pub num_bytes: u64,
+    /// On this machine's cores.
+    pub seconds: f64,
+}
+
+impl Cost {
+    /// Of this and then `next`.
+    fn then(self, next: Self) -> Self {
+        Self { num_bytes: self.num_bytes.max(next.num_bytes), seconds: self.seconds + next.seconds }
+    }
+}
+
+pub fn estimate(job: &Job, inputs: &[RunInput]) -> Cost {
+    Cost::default().then(of_supervised(job, inputs))
+}
+
+fn of_supervised(job: &Job, inputs: &[RunInput]) -> Cost {
+    let settings = &job.settings.train;
+    let labellers = labellers(job, inputs).map(|(labellers, _)| labellers).unwrap_or_default();
+    if labellers.is_empty() {
+        return Cost::default();
+    }
+    let parts = selected_parts(inputs, &settings.rows);
+    let num_rows = parts.iter().map(|part| part.0.num_rows).sum::<u64>() as f64 * settings.rows.share;
+    let gigabytes = parts.iter().map(|part| part.0.num_bytes).sum::<u64>() as f64 / 1e9;
+    let num_sampled = num_rows.min(settings.sample_rows as f64);
+    let one_fit = FIT_SECONDS_PER_GB * gigabytes * settings.rows.share * settings.terms.max_ngram as f64;
+
+    let (mut seconds, mut num_bytes_per_row) = (READ_SECONDS_PER_GB * gigabytes, 1.0);
+    for labeller in &labellers {
+        let Some(task) = job.settings.of_task(labeller.task) else { continue };
+        let num_scores = labeller.target().num_scores() as f64;
+        for model in model_names(labeller.task, task, num_rows > num_sampled) {
+            let (own_seconds, dual_num_bytes) = match model {
+                ModelName::Tree | ModelName::Forest | ModelName::Boosted => (TREES_SECONDS * num_sampled / 1e4, 0.0),
+                ModelName::Logistic | ModelName::Linear => (10.0 * one_fit, 0.0),
+                ModelName::NaiveBayes => (one_fit, 0.0),
+                _ => (one_fit, 16.0),
+            };
+            seconds += num_scores * own_seconds;
+            // The dual variables of a training row, or the predictions for a test row.
+            num_bytes_per_row += num_scores * (dual_num_bytes + 24.0 * settings.test_share);
+        }
+    }
+    // Passes overlap reading with fitting, but a fit itself does not spread over many cores.
+    let num_cores = rayon::current_num_threads().min(4) as f64;
+    Cost { num_bytes: FIXED_NUM_BYTES + (2.0 * num_rows * num_bytes_per_row) as u64, seconds: seconds / num_cores }
+}

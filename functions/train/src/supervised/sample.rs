@@ -1,0 +1,161 @@
+//! The pass that chooses the terms and brings into memory the rows that are kept there.
+
+use arrow_array::{Float64Array, RecordBatch, UInt32Array};
+use lake::{Error, Job, Result};
+use learn::{Block, Example};
+use rayon::prelude::*;
+
+use super::census::{Plan, Role, has_training_label};
+use super::labels::Labeller;
+use crate::encoder::{Encoder, NumberScale};
+use crate::selection::{Group, Selection, in_order};
+use crate::split::{Draw, Review};
+use crate::terms::{Scratch, TermHasher};
+use crate::vocabulary::Vocabulary;
+
+/// Past this the table of slots outgrows the processor's cache, and collisions already cost nothing measurable.
+const MAX_NUM_SHARED_SLOTS: u64 = 1 << 25;
+/// What a term takes in all the default models together.
+const NUM_BYTES_PER_TERM: u64 = 1_000;
+
+/// Reviews and their rows, one for one.
+pub(crate) struct Encoded {
+    pub reviews: Vec<Review>,
+    pub block: Block,
+}
+
+impl Encoded {
+    pub fn num_bytes(&self) -> usize {
+        self.block.num_bytes() + size_of_val(&self.reviews[..])
+    }
+}
+
+/// The labelled rows of `parts` that have one of `roles`, in an order that is random but follows from the rows alone.
+pub(crate) fn examples<'a>(
+    parts: &'a [Encoded],
+    roles: &[Role],
+    plan: &Plan,
+    labeller: &Labeller,
+    class_weights: &[f32],
+) -> Vec<Example<'a>> {
+    let example = |(review, row): (&Review, _)| {
+        let role = Some(plan.role(review)).filter(|role| roles.contains(role))?;
+        let own_label = labeller.label(review);
+        let label = if role == Role::Training { labeller.training_label(review) } else { own_label }?;
+        let weight = class_weights.get(label as usize).copied().unwrap_or(1.0);
+        let order = (plan.split.draw(Draw::Order, review.content_hash).to_bits(), label.to_bits(), review.key);
+        Some((order, Example { row, label, weight, fold: own_label.map(|_| plan.fold(review)), group: review.group() }))
+    };
+    let mut all: Vec<_> =
+        parts.iter().flat_map(|part| part.reviews.iter().zip(part.block.rows())).filter_map(example).collect();
+    all.sort_by_key(|&(order, _)| order);
+    all.into_iter().map(|(_, example)| example).collect()
+}
+
+pub(crate) struct Sample {
+    pub encoder: Encoder,
+    /// The sampled training rows, the validation rows, and the test rows if the saved model is to learn from them.
+    pub parts: Vec<Encoded>,
+    pub num_vocabulary_rows: usize,
+    /// The rows that a term had to be in.
+    pub min_rows_per_term: usize,
+}
+
+/// What one group adds.
+struct Finding {
+    /// Each vocabulary row's distinct slots.
+    slots: Vec<u32>,
+    num_vocabulary_rows: usize,
+    reviews: Vec<Review>,
+    features: RecordBatch,
+}
+
+impl Sample {
+    pub fn load(job: &Job, selection: &Selection, plan: &Plan, labellers: &[Labeller]) -> Result<Self> {
+        let settings = &job.settings.train;
+        let num_slots = (32 * plan.vocabulary_words).clamp(1 << 16, MAX_NUM_SHARED_SLOTS);
+        let hasher = TermHasher::new(&settings.terms, num_slots.min(job.budget.memory_num_bytes / 16).max(2) as u32);
+        let columns: Vec<_> =
+            hasher.column_names().chain(settings.numbers.iter().map(|number| number.column())).collect();
+        let mut rows_by_slot = vec![0_u8; hasher.num_slots()];
+        let (mut held, mut num_vocabulary_rows) = (Vec::new(), 0);
+        job.progress.begin("choosing terms", selection.groups().len() as u64);
+        let examine = |&group: &Group| examine(selection, group, &columns, plan, labellers, &hasher);
+        in_order(job, selection.groups(), examine, |finding| {
+            for slot in finding.slots {
+                rows_by_slot[slot as usize] = rows_by_slot[slot as usize].saturating_add(1);
+            }
+            num_vocabulary_rows += finding.num_vocabulary_rows;
+            held.push((finding.reviews, finding.features));
+            Ok(())
+        })?;
+
+        let max_terms = settings.terms.max_terms.min((job.budget.memory_num_bytes / NUM_BYTES_PER_TERM) as usize);
+        let (vocabulary, min_rows_per_term) = Vocabulary::select(&rows_by_slot, settings.terms.min_rows, max_terms);
+        drop(rows_by_slot);
+        let mut numbers = Vec::new();
+        for &number in &settings.numbers {
+            let mut values = Vec::new();
+            for (reviews, features) in &held {
+                let rows = tables::column::<Float64Array>(features, number.column())?.iter().zip(reviews);
+                values.extend(rows.filter(|(_, review)| plan.role(review) == Role::Training).map(|(value, _)| value));
+            }
+            // Sorted, the sums are the same however the rows are spread over files.
+            values.par_sort_unstable_by_key(|value| value.map(f64::to_bits));
+            numbers.push(NumberScale::fit(number, &values));
+        }
+        let encoder = Encoder { hasher, vocabulary, keeps_counts: settings.terms.counts, numbers };
+        let encode = |(reviews, features): (Vec<Review>, RecordBatch)| {
+            Ok(Encoded { block: encoder.encode(&features, &(0..reviews.len()).collect::<Vec<_>>())?, reviews })
+        };
+        let parts = held.into_par_iter().map(encode).collect::<Result<_>>()?;
+        Ok(Self { encoder, parts, num_vocabulary_rows, min_rows_per_term })
+    }
+}
+
+fn examine(
+    selection: &Selection,
+    group: Group,
+    columns: &[&str],
+    plan: &Plan,
+    labellers: &[Labeller],
+    hasher: &TermHasher,
+) -> Result<Finding> {
+    let (features, rows, all_reviews) = selection.read_labels(group, columns)?;
+    let tokens = hasher.columns(&features)?;
+    let (mut slots, mut reviews, mut held_rows) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut scratch, mut num_vocabulary_rows) = (Scratch::default(), 0);
+    // Each cell has the last row and slot that mapped to it. A repeat that it has forgotten merely counts twice.
+    let mut recent = vec![(usize::MAX, 0); 1 << 13];
+    for (row, review) in rows.into_iter().zip(all_reviews).filter(|(_, review)| has_training_label(labellers, review)) {
+        let (role, rank) = (plan.role(&review), plan.split.rank(&review));
+        if role == Role::Training && rank < plan.vocabulary_rank {
+            hasher.hash_row(&tokens, row, &mut scratch);
+            let mut num_distinct = slots.len();
+            slots.resize(num_distinct + scratch.slots.len(), 0);
+            for &slot in &scratch.slots {
+                slots[num_distinct] = slot;
+                let last = std::mem::replace(&mut recent[slot as usize % (1 << 13)], (row, slot));
+                num_distinct += usize::from((last.0 != row) | (last.1 != slot));
+            }
+            slots.truncate(num_distinct);
+            num_vocabulary_rows += 1;
+        }
+        let is_held = match role {
+            Role::Training => rank < plan.sample_rank,
+            Role::Validation => true,
+            Role::Test => plan.refits,
+        };
+        if is_held {
+            reviews.push(review);
+            held_rows.push(row as u32);
+        }
+    }
+    let features = arrow_select::take::take_record_batch(&features, &UInt32Array::from(held_rows));
+    Ok(Finding {
+        slots,
+        num_vocabulary_rows,
+        reviews,
+        features: features.map_err(|error| Error::quarantine("features", error))?,
+    })
+}

@@ -1,0 +1,87 @@
+//! Numbers the hash slots that training rows use often enough, so that models are dense and small.
+
+use serde::{Deserialize, Serialize};
+
+/// One bit per slot. A kept slot's term is the number of kept slots before it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<u32>", into = "Vec<u32>")]
+pub(crate) struct Vocabulary {
+    /// 32 bits, and the bits set in all earlier entries: a look-up is one cache line and no branch.
+    entries: Vec<(u32, u32)>,
+}
+
+impl From<Vec<u32>> for Vocabulary {
+    fn from(words: Vec<u32>) -> Self {
+        let mut num_before = 0_u32;
+        let entry = |bits: u32| {
+            let start = num_before;
+            num_before = num_before.wrapping_add(bits.count_ones());
+            (bits, start)
+        };
+        Self { entries: words.into_iter().map(entry).collect() }
+    }
+}
+
+impl From<Vocabulary> for Vec<u32> {
+    fn from(vocabulary: Vocabulary) -> Self {
+        vocabulary.entries.into_iter().map(|(bits, _)| bits).collect()
+    }
+}
+
+impl Vocabulary {
+    /// Keeps the slots seen in `min_rows` rows, raising that bar until no more than `max_terms` pass.
+    /// Also returns the bar.
+    pub fn select(rows_by_slot: &[u8], min_rows: usize, max_terms: usize) -> (Self, usize) {
+        let mut bar = min_rows.clamp(1, 255) as u8;
+        let mut vocabulary = Self::above(rows_by_slot, bar);
+        if vocabulary.num_terms() > max_terms {
+            let mut counts: Vec<u8> = vocabulary.slots().map(|slot| rows_by_slot[slot as usize]).collect();
+            // Counts stop at 255, so the terms that reach it all stay.
+            bar = counts.select_nth_unstable_by(max_terms, |left, right| right.cmp(left)).1.saturating_add(1);
+            vocabulary = Self::above(rows_by_slot, bar);
+        }
+        (vocabulary, bar.into())
+    }
+
+    fn above(rows_by_slot: &[u8], bar: u8) -> Self {
+        let word =
+            |counts: &[u8]| (0..).zip(counts).fold(0, |bits, (bit, &count)| bits | u32::from(count >= bar) << bit);
+        let (full, rest) = rows_by_slot.as_chunks::<32>();
+        full.iter().map(|counts| word(counts)).chain([word(rest)]).collect::<Vec<u32>>().into()
+    }
+
+    pub fn num_terms(&self) -> usize {
+        self.entries.last().map_or(0, |(bits, num_before)| (num_before + bits.count_ones()) as usize)
+    }
+
+    /// The term that `slot` has if it is kept, and whether it is.
+    #[inline(always)]
+    pub fn look_up(&self, slot: u32) -> (u32, bool) {
+        let (bits, num_before) = self.entries[slot as usize / 32];
+        let bit = 1 << (slot % 32);
+        (num_before + (bits & (bit - 1)).count_ones(), bits & bit != 0)
+    }
+
+    /// Each term's slot, rising.
+    pub fn slots(&self) -> impl Iterator<Item = u32> {
+        (0_u32..).zip(&self.entries).flat_map(|(index, &(bits, _))| {
+            let remainders = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+            remainders.take_while(|&bits| bits != 0).map(move |bits| 32 * index + bits.trailing_zeros())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_commonest_slots_are_numbered_in_order() {
+        let mut counts = vec![1; 70];
+        (counts[3], counts[31], counts[32], counts[69]) = (2, 9, 5, 7);
+        let (vocabulary, bar) = Vocabulary::select(&counts, 2, 3);
+        assert_eq!((vocabulary.slots().collect::<Vec<_>>(), bar), (vec![31, 32, 69], 3));
+        assert_eq!([31, 32, 69].map(|slot| vocabulary.look_up(slot)), [(0, true), (1, true), (2, true)]);
+        assert!(!vocabulary.look_up(3).1);
+    }
+}
