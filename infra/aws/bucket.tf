@@ -15,6 +15,9 @@ resource "aws_s3_bucket_public_access_block" "lake" {
   block_public_policy     = true
   ignore_public_acls      = true
   restrict_public_buckets = true
+
+  # A bucket with data outlives a destroy, and must stay closed.
+  skip_destroy = true
 }
 
 resource "aws_s3_bucket_server_side_encryption_configuration" "lake" {

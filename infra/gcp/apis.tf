@@ -31,13 +31,21 @@ resource "google_project_service" "optional" {
   disable_on_destroy = false
 }
 
+# Enabling the API does not always create this agent, and a binding for one that does not exist is refused.
+resource "google_project_service_identity" "pubsub" {
+  provider = google-beta
+
+  project = var.project
+  service = google_project_service.required["pubsub"].service
+}
+
 # An API reports itself enabled before it answers, and before its service agent has its rights. Resources take their
 # project from these waits, which is what orders them.
 resource "time_sleep" "required_apis" {
   create_duration = "90s"
   triggers        = { project = var.project }
 
-  depends_on = [google_project_service.required]
+  depends_on = [google_project_service.required, google_project_service_identity.pubsub]
 }
 
 resource "time_sleep" "optional_apis" {

@@ -5,7 +5,6 @@ module "lake" {
 locals {
   labels        = merge(var.labels, { reviewlake-deployment = var.name })
   artifacts_dir = coalesce(var.artifacts_dir, "${path.module}/../../dist")
-  pubsub_agent  = "serviceAccount:service-${google_storage_bucket.lake.project_number}@gcp-sa-pubsub.iam.gserviceaccount.com"
 
   # Eight instances of this size stay inside a new project's quota for one service.
   plain_stage = { memory_mb = 4096, timeout_seconds = 600, max_concurrency = 2, environment = {} }
@@ -45,10 +44,7 @@ resource "google_service_account" "caller" {
 resource "google_service_account_iam_member" "pubsub_signs_as_caller" {
   service_account_id = google_service_account.caller.name
   role               = "roles/iam.serviceAccountTokenCreator"
-  member             = local.pubsub_agent
-
-  # Pub/Sub may create its agent only with the project's first topic.
-  depends_on = [module.stage]
+  member             = google_project_service_identity.pubsub.member
 }
 
 module "stage" {
@@ -68,7 +64,7 @@ module "stage" {
 
   callers = {
     email         = google_service_account.caller.email
-    pubsub_agent  = local.pubsub_agent
+    pubsub_agent  = google_project_service_identity.pubsub.member
     storage_agent = "serviceAccount:${data.google_storage_project_service_account.this.email_address}"
   }
 

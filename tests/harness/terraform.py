@@ -33,7 +33,7 @@ class Resources:
         return found[0]
 
 
-def _terraform(folder, *arguments, environment=None):
+def run(folder, *arguments, environment=None):
     command = [REPOSITORY / "scripts/offline-terraform", *arguments]
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
     assert result.returncode == 0, f"terraform {arguments[0]} failed:\n{result.stderr}"
@@ -53,8 +53,8 @@ def resources(root, variables, environment=None):
     with tempfile.TemporaryDirectory() as scratch:
         folder = shutil.copytree(REPOSITORY / "infra", Path(scratch) / "infra", ignore=LOCAL_FILES) / root
         (folder / "terraform.tfvars.json").write_text(json.dumps(variables))
-        _terraform(folder, "init", "-no-color")
-        _terraform(folder, "apply", "-no-color", "-input=false", "-auto-approve", environment=environment)
-        values = json.loads(_terraform(folder, "show", "-json"))["values"]
+        run(folder, "init", "-no-color")
+        run(folder, "apply", "-no-color", "-input=false", "-auto-approve", environment=environment)
+        values = json.loads(run(folder, "show", "-json"))["values"]
     outputs = {name: output.get("value") for name, output in values["outputs"].items()}
     return Resources(list(_managed(values["root_module"])), outputs)

@@ -30,7 +30,7 @@ def test_only_acquire_reads_the_secret_and_terraform_never_sees_its_value(gcp):
 
 def test_each_push_is_authenticated_patient_and_dead_lettered(gcp):
     resources = gcp.resources
-    agent = "serviceAccount:service-123456789012@gcp-sa-pubsub.iam.gserviceaccount.com"
+    agent = resources.one("google_project_service_identity", service="pubsub.googleapis.com")["member"]
     for notification in resources.all("google_storage_notification"):
         subscription = resources.one("google_pubsub_subscription", topic=notification["topic"])
         [token] = subscription["push_config"][0]["oidc_token"]

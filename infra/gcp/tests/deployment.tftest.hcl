@@ -1,5 +1,7 @@
 mock_provider "google" {}
 
+mock_provider "google-beta" {}
+
 mock_provider "time" {}
 
 mock_provider "archive" {}

@@ -13,6 +13,7 @@ resource "google_project_iam_custom_role" "agent" {
   permissions = [
     "dataproc.agents.create", "dataproc.agents.delete", "dataproc.agents.get", "dataproc.agents.list", "dataproc.agents.update",
     "dataproc.tasks.lease", "dataproc.tasks.listInvalidatedLeases", "dataproc.tasks.reportStatus",
+    "dataprocrm.nodes.get", "dataprocrm.nodes.heartbeat",
   ]
 }
 
