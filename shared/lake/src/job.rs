@@ -87,10 +87,14 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// The budget of a function with this much memory and time.
-    pub fn of_function(memory_mb: u64, time_left: Duration) -> Self {
+    /// The budget of a machine with this much memory and nothing else to do.
+    pub fn of_machine(memory_mb: u64) -> Self {
         // A quarter stays free for the runtime, network buffers and the allocator's slack.
-        Self { memory_num_bytes: memory_mb.saturating_mul(3 << 18), deadline: Instant::now().checked_add(time_left) }
+        Self { memory_num_bytes: memory_mb.saturating_mul(3 << 18), deadline: None }
+    }
+
+    pub fn of_function(memory_mb: u64, time_left: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time_left), ..Self::of_machine(memory_mb) }
     }
 
     pub fn time_left(&self) -> Option<Duration> {

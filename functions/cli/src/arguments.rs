@@ -1,0 +1,54 @@
+use clap::{Parser, Subcommand};
+
+use crate::commands::{acquire, cancel, completions, gc, predict, recipes, report, retry, run, status, watch};
+
+const EXAMPLES: &str = "\
+Examples:
+  reviewlake demo                                   See everything on generated data
+  reviewlake run reviews.csv                        Clean, train and report on your own file
+  reviewlake run ml-1m.zip --recipe movielens-als   Follow a published method
+  reviewlake predict --task sentiment --text 'Broke after a week'
+  reviewlake status --lake s3://my-bucket           Look at a deployed lake
+
+Exit codes: 0 done; 1 a file or stage failed (the others still ran); 2 bad usage or settings.";
+
+#[derive(Parser)]
+#[command(name = "reviewlake", version, about, after_help = EXAMPLES, arg_required_else_help = true)]
+pub(crate) struct Arguments {
+    /// A folder, s3://bucket[/prefix] or gs://bucket[/prefix]
+    #[arg(long, global = true, env = "REVIEWLAKE_LAKE", default_value = "./lake", display_order = 100)]
+    pub(crate) lake: String,
+
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Generate sample reviews, run every stage and print the report's path
+    Demo,
+    /// Land files or folders, then run whatever is due
+    Run(run::Arguments),
+    /// Run stages as files appear
+    Watch(watch::Arguments),
+    /// Download from Kaggle or an HTTPS address into landing/
+    Acquire(acquire::Arguments),
+    /// Show files, states, errors and current models
+    Status(status::Arguments),
+    /// Apply a trained model to a file or to text, and print JSON Lines
+    Predict(predict::Arguments),
+    /// Open a data set's current report in the browser
+    Report(report::Arguments),
+    /// List the built-in recipes, or print one as a settings file
+    Recipes(recipes::Arguments),
+    /// Try failed files and stages again, and rebuild outputs that have gone missing
+    Retry(retry::Arguments),
+    /// Stop a training on Spark, and its cluster
+    Cancel(cancel::Arguments),
+    /// Delete superseded outputs; never landed files, the current run or work in flight
+    Gc(gc::Arguments),
+    /// Run one stage as an AWS Lambda function or a Cloud Run service
+    Serve(crate::hosts::Arguments),
+    /// Print a completion script for your shell
+    Completions(completions::Arguments),
+}

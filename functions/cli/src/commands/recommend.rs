@@ -1,0 +1,106 @@
+use clap::ArgGroup;
+use clap::builder::RangedU64ValueParser;
+use lake::settings::Task;
+use lake::{Error, Result};
+use pipeline::Pipeline;
+use serde::Serialize;
+use train::{RecommendModel, Suggestion};
+
+use super::existing_dataset;
+use crate::{Exit, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  reviewlake recommend --user 42
+  reviewlake recommend --user 42 -n 20 --json
+  reviewlake recommend --like 'Toy Story'";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("subject").required(true))]
+pub(crate) struct Arguments {
+    /// Items for this user; an unknown one gets the most popular
+    #[arg(long, group = "subject")]
+    user: Option<String>,
+
+    /// Items that fans of this one also like: its id, its title or a part of that
+    #[arg(long, group = "subject", value_name = "ITEM")]
+    like: Option<String>,
+
+    /// How many items
+    #[arg(short = 'n', value_name = "N", default_value_t = 3, value_parser = list_length())]
+    length: usize,
+
+    /// Needed when the lake holds several
+    #[arg(long)]
+    dataset: Option<String>,
+
+    /// Print a JSON array
+    #[arg(long)]
+    json: bool,
+}
+
+fn list_length() -> RangedU64ValueParser<usize> {
+    (1..=RecommendModel::MAX_LIST_LENGTH as u64).into()
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Source {
+    Personal,
+    Popular,
+    Similar,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    #[serde(flatten)]
+    suggestion: &'a Suggestion,
+    source: Source,
+}
+
+pub(crate) fn execute(arguments: &Arguments, pipeline: &Pipeline) -> Result<Exit> {
+    let model = current_model(pipeline, &existing_dataset(pipeline, arguments.dataset.as_deref())?)?;
+    let (source, suggestions) = match &arguments.like {
+        Some(item) => (Source::Similar, model.like(item, arguments.length)?),
+        None => {
+            let list = model.recommend(arguments.user.as_deref().unwrap_or_default(), arguments.length);
+            (if list.is_popular { Source::Popular } else { Source::Personal }, list.entries)
+        }
+    };
+    if arguments.json {
+        output::print_json(&suggestions.iter().map(|suggestion| Row { suggestion, source }).collect::<Vec<_>>())?;
+    } else {
+        print_list(source, &suggestions)?;
+    }
+    Ok(Exit::Done)
+}
+
+fn current_model(pipeline: &Pipeline, dataset: &str) -> Result<RecommendModel> {
+    let lacking = |problem: &str| Error::misconfigured(format_args!("data set {dataset}"), problem);
+    let run = pipeline::current_run(&**pipeline.store(), dataset)?;
+    let run = run.ok_or_else(|| lacking("has not been trained yet; start with `reviewlake run`"))?;
+    let task = run.tasks.get(Task::Recommend.name());
+    match (task.and_then(|task| task.model_key.as_ref()), task.and_then(|task| task.skipped.as_ref())) {
+        (Some(key), _) => RecommendModel::read(&**pipeline.store(), key),
+        (None, Some(reason)) => Err(lacking(&format!("has no recommender: {reason}"))),
+        (None, None) => Err(lacking("has no recommender; add \"recommend\" to `tasks` under [train], and run again")),
+    }
+}
+
+fn print_list(source: Source, suggestions: &[Suggestion]) -> Result<()> {
+    if suggestions.is_empty() {
+        return output::print("This user has rated every item that has enough ratings to be recommended.");
+    }
+    if source == Source::Popular {
+        output::print("This user is unknown or has rated too little, so these are the most popular items.")?;
+    }
+    let one_line = |suggestion: &Suggestion| suggestion.name().replace('\n', " ");
+    for (suggestion, rank) in suggestions.iter().zip(1..) {
+        let Suggestion { item_id, rating, because, .. } = suggestion;
+        output::print(format_args!("{rank:>3}. {}  [{item_id}]  predicted {rating:.1}", one_line(suggestion)))?;
+        for rated in because.iter().flatten() {
+            output::print(format_args!("       because they gave {} to {}", rated.rating, one_line(rated)))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,39 @@
+use lake::Result;
+use pipeline::Pipeline;
+
+use super::optional_dataset;
+use crate::summary::{self, Detail};
+use crate::{Exit, output};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  reviewlake status --json | jq '.datasets.imdb.tasks.sentiment.metrics'")]
+pub(crate) struct Arguments {
+    /// Print JSON, with the key of every table
+    #[arg(long)]
+    json: bool,
+
+    /// Show only this data set
+    #[arg(long)]
+    dataset: Option<String>,
+}
+
+pub(crate) fn execute(arguments: &Arguments, pipeline: &Pipeline) -> Result<Exit> {
+    let only = optional_dataset(pipeline, arguments.dataset.as_deref())?;
+    let mut status = pipeline.status()?;
+    status.datasets.retain(|name, _| only.as_ref().is_none_or(|only| only == name));
+    if arguments.json {
+        output::print_json(&status)?;
+        return Ok(Exit::Done);
+    }
+    if status.datasets.is_empty() && status.requests.is_empty() {
+        output::print(format_args!("{} holds no files", pipeline.store().url("")))?;
+    }
+    for request in &status.requests {
+        let state = format!("{:?}", request.state).to_lowercase();
+        output::print(format_args!("request {state}: {}", request.error.as_ref().unwrap_or(&request.key)))?;
+    }
+    for (name, dataset) in &status.datasets {
+        output::print(summary::describe(&**pipeline.store(), name, dataset, Detail::EveryFile))?;
+    }
+    Ok(Exit::Done)
+}

@@ -1,0 +1,87 @@
+//! A data set's state in words, for `status` and for the close of a run.
+
+use lake::Store;
+use lake::manifest::{FileState, Ledger};
+use pipeline::{DatasetStatus, DetailedFile, TaskStatus};
+
+use crate::output::{counted, grouped};
+
+/// Shown first, when a task has them; `status --json` has the rest.
+const HEADLINE_METRICS: [&str; 9] =
+    ["auc", "accuracy", "pr_auc", "macro_f1", "rmse", "ndcg_at_10", "mae", "perplexity", "explained_variance"];
+const NUM_METRICS_SHOWN: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    Totals,
+    EveryFile,
+}
+
+pub(crate) fn describe(store: &dyn Store, name: &str, dataset: &DatasetStatus, detail: Detail) -> String {
+    let mut total = Ledger::default();
+    dataset.files.iter().for_each(|file| total += file.status.ledger);
+    let mut lines = vec![format!("{name}: {}, {}", counted(dataset.files.len() as u64, "file"), describe_rows(total))];
+    let mut add = |label: &str, text: &str| lines.push(format!("  {label:<13}{text}"));
+    if let Some(recipe) = &dataset.recipe {
+        add("recipe", recipe);
+    }
+    for file in &dataset.files {
+        describe_file(file, detail, &mut add);
+    }
+    dataset.tasks.iter().for_each(|(task, result)| add(task, &describe_task(result)));
+    dataset.skipped_tasks.iter().for_each(|(task, reason)| add(task, &format!("no model: {reason}")));
+    dataset.warnings.iter().for_each(|warning| add("warning", warning));
+    dataset.errors.iter().for_each(|error| add("error", error));
+    if let Some(cluster) = &dataset.cluster {
+        add("cluster", &cluster.to_string());
+    }
+    if let Some(stage) = dataset.due {
+        add("due", stage.name());
+    }
+    if !dataset.warehouse_tables.is_empty() {
+        add("warehouse", &counted(dataset.warehouse_tables.len() as u64, "table"));
+    }
+    for (label, key) in [("duckdb views", &dataset.views), ("report", &dataset.report)] {
+        if let Some(key) = key {
+            add(label, &store.url(key));
+        }
+    }
+    lines.join("\n")
+}
+
+fn describe_rows(ledger: Ledger) -> String {
+    let [kept, rejected, duplicate] = [ledger.rows_kept, ledger.rows_rejected, ledger.rows_duplicate].map(grouped);
+    format!("{} in, {kept} kept, {rejected} rejected, {duplicate} duplicate", counted(ledger.rows_in, "row"))
+}
+
+fn describe_file(file: &DetailedFile, detail: Detail, add: &mut impl FnMut(&str, &str)) {
+    let (key, status) = (&file.status.key, &file.status);
+    match status.state {
+        FileState::Failed => add("failed", status.error.as_deref().unwrap_or(key)),
+        FileState::Skipped => add("skipped", &format!("{key}: {}", status.reason.as_deref().unwrap_or_default())),
+        _ if detail == Detail::Totals => {}
+        FileState::Pending => add("pending", key),
+        FileState::Done => {
+            add("done", &format!("{key}: {}", describe_rows(status.ledger)));
+            for reading in &file.readings {
+                let renamed = reading.mapping.iter().filter(|mapped| mapped.column != mapped.source);
+                let mapping: String =
+                    renamed.map(|mapped| format!("; {} = {:?}", mapped.column, mapped.source)).collect();
+                add("", &format!("{} into {}{mapping}", reading.format, reading.table));
+            }
+            if let Some(scale) = file.scale {
+                add("", &format!("ratings from {scale}"));
+            }
+        }
+    }
+    file.notes.iter().for_each(|note| add("note", &format!("{key}: {note}")));
+}
+
+fn describe_task(task: &TaskStatus) -> String {
+    let figure = |name: &str| {
+        let baseline = task.baseline.get(name).map(|baseline| format!(" (baseline {baseline:.3})"));
+        Some(format!("{name} {:.3}{}", task.metrics.get(name)?, baseline.unwrap_or_default()))
+    };
+    let figures: Vec<_> = HEADLINE_METRICS.into_iter().filter_map(figure).take(NUM_METRICS_SHOWN).collect();
+    format!("{}: {}", task.model, figures.join(", "))
+}

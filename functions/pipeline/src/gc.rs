@@ -1,0 +1,159 @@
+//! Removes outputs that nothing current refers to.
+
+use std::collections::{BTreeSet, HashSet};
+
+use lake::lease::Lease;
+use lake::manifest::{Publication, Report, Run};
+use lake::stored::{self, Stored};
+use lake::{ObjectMeta, Result, Sequence, Stage, Store, layout};
+
+use crate::Pipeline;
+use crate::landing::Landing;
+use crate::repair::withdraw_incomplete;
+use crate::steps::{REQUESTS_GROUP, list_requests, previous_run, wanted_publication, wanted_report};
+use crate::survey::Survey;
+
+#[derive(Debug, Default)]
+pub struct Garbage {
+    pub objects: Vec<ObjectMeta>,
+    /// Data sets left alone because work on them is under way.
+    pub busy_datasets: Vec<String>,
+}
+
+impl Pipeline {
+    /// Finds superseded outputs and, unless `is_dry_run`, deletes them. `landing/` is never looked at for garbage.
+    pub fn collect_garbage(&self, only_dataset: Option<&str>, is_dry_run: bool) -> Result<Garbage> {
+        let store = &*self.store;
+        let mut garbage = Garbage::default();
+        let remove = |objects: &[ObjectMeta]| match is_dry_run {
+            true => Ok(()),
+            false => objects.iter().try_for_each(|object| store.delete(&object.key)),
+        };
+        for dataset in
+            datasets_with_outputs(store)?.into_iter().filter(|name| only_dataset.is_none_or(|only| only == name))
+        {
+            let Some(objects) = superseded(store, &dataset)? else {
+                garbage.busy_datasets.push(dataset);
+                continue;
+            };
+            remove(&objects)?;
+            if !is_dry_run && !objects.is_empty() {
+                // Someone may have undone a change meanwhile, and so made deleted data current again.
+                withdraw_incomplete(store, &Survey::take_anew(store, &dataset)?)?;
+            }
+            garbage.objects.extend(objects);
+        }
+        if only_dataset.is_none() {
+            let objects = [Landing::list(store)?.stale_routes, stale_request_records(store)?].concat();
+            remove(&objects)?;
+            garbage.objects.extend(objects);
+        }
+        Ok(garbage)
+    }
+}
+
+fn datasets_with_outputs(store: &dyn Store) -> Result<BTreeSet<String>> {
+    let mut datasets = Landing::list(store)?.dataset_names(store)?;
+    let manifests = store.list(layout::manifests_root(Stage::Clean))?;
+    datasets.extend(manifests.iter().filter_map(|manifest| layout::dataset_of(&manifest.key)).map(str::to_owned));
+    Ok(datasets)
+}
+
+fn stale_request_records(store: &dyn Store) -> Result<Vec<ObjectMeta>> {
+    let mut records = store.list(&layout::manifests_folder(Stage::Acquire, REQUESTS_GROUP))?;
+    records.extend(store.list(&layout::failures_folder(Stage::Acquire, REQUESTS_GROUP))?);
+    let live =
+        Live { ids: list_requests(store)?.into_iter().map(|request| request.id).collect(), keys: HashSet::new() };
+    records.retain(|record| !live.holds(&record.key));
+    Ok(records)
+}
+
+/// A data set's garbage, commits before the data that they list; `None` while any of its work is leased.
+fn superseded(store: &dyn Store, dataset: &str) -> Result<Option<Vec<ObjectMeta>>> {
+    // Listed first, so that whatever is written from here on is no candidate.
+    let mut candidates = Vec::new();
+    for stage in Stage::ALL {
+        candidates.extend(store.list(&layout::manifests_folder(stage, dataset))?);
+        candidates.extend(store.list(&layout::failures_folder(stage, dataset))?);
+    }
+    let mut outputs = Vec::new();
+    for folder in layout::output_folders(dataset) {
+        outputs.extend(store.list(&folder)?.into_iter().filter(|object| object.key.split('/').any(is_id)));
+    }
+    outputs.sort_by_key(|object| !object.key.ends_with("/run.json"));
+    candidates.extend(outputs);
+    for stage in Stage::ALL {
+        for lease in store.list(&layout::leases_folder(stage, dataset))? {
+            if Lease::is_held(store, &lease.key)? {
+                return Ok(None);
+            }
+        }
+    }
+    let live = Live::of(store, dataset)?;
+    candidates.retain(|object| !live.holds(&object.key));
+    Ok(Some(candidates))
+}
+
+/// Objects outside an id's folder, such as the stable report or a user's own file, are not ours to remove.
+fn is_id(name: &str) -> bool {
+    name.len() == 20 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// What is current, or is wanted next and may be half written.
+#[derive(Default)]
+struct Live {
+    ids: HashSet<String>,
+    keys: HashSet<String>,
+}
+
+impl Live {
+    fn holds(&self, key: &str) -> bool {
+        self.keys.contains(key) || key.split('/').any(|name| self.ids.contains(name.trim_end_matches(".json")))
+    }
+
+    fn of(store: &dyn Store, dataset: &str) -> Result<Self> {
+        let mut live = Self::default();
+        let survey = Survey::take_anew(store, dataset)?;
+        live.ids.extend(survey.files.iter().flat_map(|file| [file.clean_id.clone(), file.features_id.clone()]));
+        live.ids.insert(survey.wanted_run(store)?.0);
+        live.ids.extend(wanted_report(store, &survey)?.map(|wanted| wanted.id));
+        if let Some((number, run)) = live.keep_last::<Run>(store, Stage::Train, dataset)? {
+            // The report compares the current run with the one before, from its manifest.
+            let previous = previous_run(store, dataset, number, &run)?;
+            live.keys.extend(previous.map(|(number, _)| Sequence::<Run>::new(Stage::Train, dataset).key(number)));
+            live.keep_run(&run);
+        }
+        let publication = live.keep_last::<Publication>(store, Stage::Publish, dataset)?;
+        let mut shown_run_ids = Vec::new();
+        if let Some((_, report)) = live.keep_last::<Report>(store, Stage::Visualize, dataset)? {
+            let next_number = publication.as_ref().map_or(1, |(number, _)| number + 1);
+            live.ids.extend([wanted_publication(store, &report, next_number), report.id]);
+            live.keys.extend(report.reusable);
+            live.keys.extend(report.tables.into_values().flatten().map(|part| part.key));
+            shown_run_ids.push(report.run_id);
+        }
+        if let Some((_, publication)) = publication {
+            live.ids.extend([publication.id, publication.report_id]);
+            live.keys.extend(publication.in_use);
+            shown_run_ids.push(publication.run_id);
+        }
+        for id in shown_run_ids {
+            if let Some(run) = stored::read(store, &layout::run_key(dataset, &id))? {
+                live.keep_run(&run);
+            }
+        }
+        Ok(live)
+    }
+
+    fn keep_last<T: Stored>(&mut self, store: &dyn Store, stage: Stage, dataset: &str) -> Result<Option<(u64, T)>> {
+        let sequence = Sequence::<T>::new(stage, dataset);
+        let (number, last) = sequence.last(store)?;
+        self.keys.insert(sequence.key(number));
+        Ok(last.map(|last| (number, last)))
+    }
+
+    fn keep_run(&mut self, run: &Run) {
+        self.ids.insert(run.id.clone());
+        self.ids.extend(run.inputs.iter().flat_map(|input| [input.cleaned.id.clone(), input.features.id.clone()]));
+    }
+}

@@ -1,0 +1,183 @@
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use lake::{Budget, Error, ErrorKind, Result, Stage, Store, layout};
+
+use crate::landing::{self, Landing};
+use crate::survey::Survey;
+use crate::unit::Look;
+use crate::{Options, Outcome};
+
+const BUSY_POLL_INTERVAL: Duration = Duration::from_millis(250);
+const MAX_ROUNDS_WITH_HICCUPS: u32 = 3;
+
+/// A lake and what its host allows.
+#[derive(Clone)]
+pub struct Pipeline {
+    pub(crate) store: Arc<dyn Store>,
+    pub(crate) options: Options,
+}
+
+impl Pipeline {
+    pub fn new(store: Arc<dyn Store>, options: Options) -> Self {
+        Self { store, options }
+    }
+
+    pub fn store(&self) -> &Arc<dyn Store> {
+        &self.store
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The same pipeline for one invocation.
+    #[must_use]
+    pub fn with_budget(&self, budget: Budget) -> Self {
+        Self { store: Arc::clone(&self.store), options: Options { budget, ..self.options.clone() } }
+    }
+
+    /// Reacts to the creation of `key`. The event is only a hint: the lake decides what is due.
+    ///
+    /// `Ok` means that the event may be acknowledged, as it may after a recorded failure. `Err` asks for it again.
+    pub fn handle(&self, stage: Stage, key: &str) -> Result<Outcome> {
+        let mut look = Look::new(self);
+        if layout::route(key) == Some(stage) {
+            let result = look.follow_event(stage, key);
+            look.note(result);
+        }
+        match look.outcome.busy.first() {
+            // The holder may still fail, and then this event is the one that brings the work back.
+            Some(busy) => Err(Error::retry(busy, format_args!("{stage} is already under way elsewhere"))),
+            None => settle(stage, look.outcome),
+        }
+    }
+
+    /// Does all of one stage's due work, as the schedule asks of each function.
+    pub fn reconcile_stage(&self, stage: Stage) -> Result<Outcome> {
+        let mut look = Look::new(self);
+        look.sweep(stage, None);
+        settle(stage, look.outcome)
+    }
+
+    /// Does all due work up to and including `last_stage`, in one data set or all, and waits for work that another
+    /// live runner holds.
+    pub fn reconcile(&self, only_dataset: Option<&str>, last_stage: Stage) -> Outcome {
+        let mut total = Outcome::default();
+        for stage in Stage::ALL.into_iter().filter(|&stage| stage <= last_stage) {
+            let (mut num_rounds_with_hiccups, mut has_waited) = (0, false);
+            loop {
+                let mut look = Look::new(self);
+                look.sweep(stage, only_dataset);
+                let Outcome { done, failures, errors, busy, deferred } = look.outcome;
+                total.done.extend(done);
+                add_new(&mut total.failures, failures);
+                add_new(&mut total.deferred, deferred);
+                let has_hiccup = errors.iter().any(|error| error.kind == ErrorKind::Retry);
+                num_rounds_with_hiccups += u32::from(has_hiccup);
+                if (busy.is_empty() && !has_hiccup) || num_rounds_with_hiccups == MAX_ROUNDS_WITH_HICCUPS {
+                    add_new(&mut total.errors, errors);
+                    break;
+                }
+                if let Some(key) = busy.first().filter(|_| !has_waited) {
+                    tracing::info!(%stage, key, "waiting for another runner");
+                    has_waited = true;
+                }
+                thread::sleep(BUSY_POLL_INTERVAL);
+            }
+        }
+        total
+    }
+}
+
+/// Only a hiccup is worth a redelivery. Unusable settings are shown by `status` and retried by the schedule.
+fn settle(stage: Stage, outcome: Outcome) -> Result<Outcome> {
+    for error in outcome.errors.iter().filter(|error| error.kind != ErrorKind::Retry) {
+        tracing::error!(%stage, key = error.object, %error, "cannot go on");
+    }
+    match outcome.errors.iter().find(|error| error.kind == ErrorKind::Retry) {
+        Some(error) => Err(error.clone()),
+        None => Ok(outcome),
+    }
+}
+
+fn add_new<T: PartialEq>(all: &mut Vec<T>, more: Vec<T>) {
+    for item in more {
+        if !all.contains(&item) {
+            all.push(item);
+        }
+    }
+}
+
+impl Look<'_> {
+    fn follow_event(&mut self, stage: Stage, key: &str) -> Result<()> {
+        match (stage, layout::dataset_of(key)) {
+            (Stage::Acquire, _) => self.acquire(Some(key)),
+            (Stage::Clean, Some(dataset)) if key == layout::dataset_settings_key(dataset) => {
+                self.catch_up(stage, dataset)
+            }
+            (Stage::Clean, _) => {
+                let landing = self.routed_landing(|loose_key| loose_key == key)?;
+                let holder = landing.datasets.iter().find(|(_, files)| files.iter().any(|file| file.key == key));
+                if let Some((dataset, _)) = holder {
+                    let survey = Survey::take(self.store(), &landing, dataset)?;
+                    self.process_files(stage, &survey, |file| file.object.key == key);
+                }
+                Ok(())
+            }
+            (Stage::Featurize, Some(dataset)) => {
+                let survey = Survey::take_anew(self.store(), dataset)?;
+                self.process_files(stage, &survey, |file| {
+                    layout::manifest_key(Stage::Clean, dataset, &file.clean_id) == key
+                });
+                Ok(())
+            }
+            (_, Some(dataset)) => self.catch_up(stage, dataset),
+            (_, None) => Ok(()),
+        }
+    }
+
+    fn sweep(&mut self, stage: Stage, only_dataset: Option<&str>) {
+        let result = match stage {
+            Stage::Acquire => self.acquire(None),
+            _ => self.sweep_datasets(stage, only_dataset),
+        };
+        self.note(result);
+    }
+
+    fn sweep_datasets(&mut self, stage: Stage, only_dataset: Option<&str>) -> Result<()> {
+        let mut datasets = self.routed_landing(|_| stage == Stage::Clean)?.dataset_names(self.store())?;
+        if stage == Stage::Train {
+            // A cluster must be stopped even when its data set's files are gone.
+            datasets.extend(spark::Cluster::datasets(self.store())?);
+        }
+        for dataset in datasets.iter().filter(|name| only_dataset.is_none_or(|only| only == *name)) {
+            let result = self.catch_up(stage, dataset);
+            self.note(result);
+        }
+        Ok(())
+    }
+
+    fn catch_up(&mut self, stage: Stage, dataset: &str) -> Result<()> {
+        match stage {
+            Stage::Train => self.train(dataset),
+            Stage::Visualize => self.visualize(dataset),
+            Stage::Publish => self.publish(dataset),
+            _ => Survey::take_anew(self.store(), dataset).map(|survey| self.process_files(stage, &survey, |_| true)),
+        }
+    }
+
+    /// Lists `landing/`, having routed the loose files whose key `is_wanted`.
+    fn routed_landing(&mut self, is_wanted: impl Fn(&str) -> bool) -> Result<Landing> {
+        let landing = Landing::list(self.store())?;
+        let wanted: Vec<_> = landing.unrouted.iter().filter(|file| is_wanted(&file.key)).collect();
+        if wanted.is_empty() {
+            return Ok(landing);
+        }
+        for file in wanted {
+            self.note(landing::route(&self.pipeline.store, file));
+        }
+        Landing::list(self.store())
+    }
+}

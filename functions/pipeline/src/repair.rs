@@ -1,0 +1,82 @@
+//! Makes failed or damaged work due again.
+
+use std::collections::HashSet;
+
+use lake::manifest::{Part, Tables};
+use lake::{Result, Stage, Store, layout};
+
+use crate::landing::Landing;
+use crate::steps::REQUESTS_GROUP;
+use crate::survey::Survey;
+use crate::{Pipeline, current_report, current_run};
+
+impl Pipeline {
+    /// Forgets recorded failures and withdraws manifests whose data is missing, so that the next reconcile does that
+    /// work again. Returns how many units became due.
+    pub fn reopen(&self, only_dataset: Option<&str>) -> Result<usize> {
+        let store = &*self.store;
+        let landing = Landing::list(store)?;
+        let mut num_reopened = 0;
+        if only_dataset.is_none() {
+            num_reopened += forget_failures(store, REQUESTS_GROUP)?;
+        }
+        for dataset in landing.dataset_names(store)?.iter().filter(|name| only_dataset.is_none_or(|only| only == *name))
+        {
+            if let Some(mut cluster) = spark::Cluster::read(store, dataset)? {
+                cluster.reopen(store)?;
+            }
+            num_reopened += forget_failures(store, dataset)?;
+            num_reopened += withdraw_incomplete(store, &Survey::take(store, &landing, dataset)?)?;
+        }
+        Ok(num_reopened)
+    }
+}
+
+fn forget_failures(store: &dyn Store, dataset: &str) -> Result<usize> {
+    let mut num_forgotten = 0;
+    for stage in Stage::ALL {
+        for record in store.list(&layout::failures_folder(stage, dataset))? {
+            store.delete(&record.key)?;
+            num_forgotten += 1;
+        }
+    }
+    Ok(num_forgotten)
+}
+
+pub(crate) fn withdraw_incomplete(store: &dyn Store, survey: &Survey) -> Result<usize> {
+    let dataset = &survey.dataset;
+    // Each commit, with the objects that it lists.
+    let mut commits: Vec<(String, Vec<String>)> = Vec::new();
+    for file in survey.files.iter().filter(|file| file.is_cleaned) {
+        let listed = table_keys(&survey.cleaned(store, file)?.tables);
+        commits.push((layout::manifest_key(Stage::Clean, dataset, &file.clean_id), listed));
+        if file.is_featurized {
+            let listed = part_keys(&survey.features(store, file)?.parts).collect();
+            commits.push((layout::manifest_key(Stage::Featurize, dataset, &file.features_id), listed));
+        }
+    }
+    if let Some(run) = current_run(store, dataset)? {
+        let models = run.tasks.values().filter_map(|task| task.model_key.clone());
+        commits.push((layout::run_key(dataset, &run.id), models.chain(table_keys(&run.tables)).collect()));
+    }
+    if let Some(report) = current_report(store, dataset)? {
+        // A report without its page is due again.
+        commits.push((report.index, [table_keys(&report.tables), report.charts].concat()));
+    }
+    // Listed after the manifests were read: data is always older than the manifest that commits it.
+    let mut present = HashSet::new();
+    for folder in layout::output_folders(dataset) {
+        present.extend(store.list(&folder)?.into_iter().map(|object| object.key));
+    }
+    commits.retain(|(_, listed)| listed.iter().any(|key| !present.contains(key)));
+    commits.iter().try_for_each(|(key, _)| store.delete(key))?;
+    Ok(commits.len())
+}
+
+fn table_keys(tables: &Tables) -> Vec<String> {
+    tables.values().flat_map(|parts| part_keys(parts)).collect()
+}
+
+fn part_keys(parts: &[Part]) -> impl Iterator<Item = String> {
+    parts.iter().map(|part| part.key.clone())
+}

@@ -1,0 +1,217 @@
+//! The state of a lake, as `status --json` prints it.
+
+use std::collections::BTreeMap;
+
+use lake::manifest::{Cleaned, FileState, FileStatus, Publication, RatingScale, Reading, Report, Run, Tables};
+use lake::{ErrorKind, Result, Sequence, Stage, Store};
+use serde::Serialize;
+use spark::{Cluster, ClusterStatus};
+
+use crate::landing::{self, Landing};
+use crate::steps::{list_requests, wanted_publication, wanted_report};
+use crate::survey::{Survey, pending};
+use crate::{Failure, Pipeline};
+
+#[derive(Debug, Default, Serialize)]
+pub struct Status {
+    pub datasets: BTreeMap<String, DatasetStatus>,
+    pub requests: Vec<RequestStatus>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct RequestStatus {
+    pub key: String,
+    pub state: FileState,
+    pub error: Option<String>,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct DatasetStatus {
+    pub files: Vec<DetailedFile>,
+    pub tables: BTreeMap<String, Vec<String>>,
+    pub tasks: BTreeMap<String, TaskStatus>,
+    /// The reason for each task that has no model.
+    pub skipped_tasks: BTreeMap<String, String>,
+    pub report: Option<String>,
+    /// The SQL file that opens the tables in DuckDB.
+    pub views: Option<String>,
+    pub warehouse_tables: Vec<String>,
+    pub recipe: Option<String>,
+    /// The current run's id.
+    pub run: Option<String>,
+    /// The first stage that has work left, if any.
+    pub due: Option<Stage>,
+    /// The latest training on Spark, as last seen.
+    pub cluster: Option<ClusterStatus>,
+    pub warnings: Vec<String>,
+    /// What stops the data set as a whole: its settings, or a failed training, report or publication.
+    pub errors: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct DetailedFile {
+    #[serde(flatten)]
+    pub status: FileStatus,
+    pub scale: Option<RatingScale>,
+    /// The format and column mapping of the file, or of each member of an archive.
+    pub readings: Vec<Reading>,
+    pub notes: Vec<String>,
+}
+
+impl DetailedFile {
+    fn new(status: FileStatus, cleaned: Option<Cleaned>) -> Self {
+        let Cleaned { scale, readings, notes, .. } = cleaned.unwrap_or_default();
+        Self { status, scale, readings, notes }
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct TaskStatus {
+    pub model: String,
+    pub model_key: Option<String>,
+    pub metrics: BTreeMap<String, f64>,
+    pub baseline: BTreeMap<String, f64>,
+}
+
+pub fn current_run(store: &dyn Store, dataset: &str) -> Result<Option<Run>> {
+    Ok(Sequence::new(Stage::Train, dataset).last(store)?.1)
+}
+
+pub fn current_report(store: &dyn Store, dataset: &str) -> Result<Option<Report>> {
+    Ok(Sequence::new(Stage::Visualize, dataset).last(store)?.1)
+}
+
+impl Pipeline {
+    /// Reads the lake and changes nothing.
+    pub fn status(&self) -> Result<Status> {
+        let store = &*self.store;
+        let landing = Landing::list(store)?;
+        let mut status = Status::default();
+        for dataset in landing.dataset_names(store)? {
+            let described = describe(store, &landing, &dataset)?;
+            status.datasets.insert(dataset, described);
+        }
+        for file in &landing.unrouted {
+            let dataset = status.datasets.entry(landing::detect(&self.store, file)?.to_owned()).or_default();
+            dataset.files.push(DetailedFile::new(pending(&file.key), None));
+            dataset.due = Some(Stage::Clean);
+        }
+        for request in list_requests(store)? {
+            let state = match (&request.failure, request.is_fulfilled) {
+                (Some(_), _) => FileState::Failed,
+                (None, true) => FileState::Done,
+                (None, false) => FileState::Pending,
+            };
+            let error = request.failure.map(|failure| failure.error);
+            status.requests.push(RequestStatus { key: request.object.key, state, error });
+        }
+        Ok(status)
+    }
+
+    pub fn datasets(&self) -> Result<Vec<String>> {
+        Ok(Landing::list(&*self.store)?.dataset_names(&*self.store)?.into_iter().collect())
+    }
+}
+
+fn describe(store: &dyn Store, landing: &Landing, dataset: &str) -> Result<DatasetStatus> {
+    let mut status = DatasetStatus::default();
+    // Later stages are read first, so a reader never sees a report without the run that it shows.
+    let (num_publications, publication) = Sequence::<Publication>::new(Stage::Publish, dataset).last(store)?;
+    let (report, run) = (current_report(store, dataset)?, current_run(store, dataset)?);
+    match Survey::take(store, landing, dataset) {
+        Ok(survey) => {
+            status.add_files(store, &survey)?;
+            let mut due = due_units(store, &survey, run.as_ref(), report.as_ref())?;
+            if let Some(report) = &report {
+                let published_id = wanted_publication(store, report, num_publications);
+                if publication.as_ref().is_none_or(|publication| publication.id != published_id) {
+                    due.push((Stage::Publish, wanted_publication(store, report, num_publications + 1)));
+                }
+            }
+            for (stage, id) in due {
+                match Failure::read(store, stage, dataset, &id)? {
+                    Some(failure) => status.errors.push(format!("{stage}: {}", failure.error)),
+                    None => status.due = status.due.or(Some(stage)),
+                }
+            }
+        }
+        Err(error) if error.kind == ErrorKind::Misconfigured => {
+            status.errors.push(error.to_string());
+            status.files =
+                landing.files(dataset).iter().map(|file| DetailedFile::new(pending(&file.key), None)).collect();
+        }
+        Err(error) => return Err(error),
+    }
+    // An ended launch is news only until another run has taken its place.
+    status.cluster = Cluster::read(store, dataset)?.map(|cluster| cluster.status()).filter(|cluster| {
+        cluster.active
+            || !status.errors.is_empty()
+            || status.due.is_some()
+            || run.as_ref().is_some_and(|run| run.id == cluster.run)
+    });
+    if let Some(run) = run {
+        status.add_run(run);
+    }
+    if let Some(report) = report {
+        status.add_tables(&report.tables);
+        status.report = Some(report.index);
+    }
+    if let Some(publication) = publication {
+        (status.views, status.warehouse_tables) = (Some(publication.views), publication.warehouse_tables);
+    }
+    Ok(status)
+}
+
+/// The training and report that the data set calls for and does not have, with their ids.
+fn due_units(
+    store: &dyn Store,
+    survey: &Survey,
+    run: Option<&Run>,
+    report: Option<&Report>,
+) -> Result<Vec<(Stage, String)>> {
+    let mut due = Vec::new();
+    if !survey.has_pending_files() {
+        let (id, inputs) = survey.wanted_run(store)?;
+        if run.map_or(!inputs.is_empty(), |run| run.id != id) {
+            due.push((Stage::Train, id));
+        }
+    }
+    let wanted = wanted_report(store, survey)?.filter(|wanted| report.is_none_or(|report| report.id != wanted.id));
+    due.extend(wanted.map(|wanted| (Stage::Visualize, wanted.id)));
+    Ok(due)
+}
+
+impl DatasetStatus {
+    fn add_files(&mut self, store: &dyn Store, survey: &Survey) -> Result<()> {
+        self.recipe.clone_from(&survey.settings.recipe);
+        self.due = survey.files.iter().filter(|file| file.failure.is_none()).filter_map(|file| file.due()).min();
+        for (status, cleaned) in survey.file_statuses(store)? {
+            if let Some(cleaned) = &cleaned {
+                self.add_tables(&cleaned.tables);
+            }
+            self.files.push(DetailedFile::new(status, cleaned));
+        }
+        Ok(())
+    }
+
+    fn add_run(&mut self, run: Run) {
+        self.add_tables(&run.tables);
+        for (name, task) in run.tasks {
+            match task.skipped {
+                Some(reason) => drop(self.skipped_tasks.insert(name, reason)),
+                None => {
+                    let (model, model_key, metrics, baseline) =
+                        (task.model, task.model_key, task.metrics, task.baseline);
+                    self.tasks.insert(name, TaskStatus { model, model_key, metrics, baseline });
+                }
+            }
+        }
+        (self.run, self.warnings) = (Some(run.id), run.warnings);
+    }
+
+    fn add_tables(&mut self, tables: &Tables) {
+        for (name, parts) in tables.iter().filter(|(_, parts)| !parts.is_empty()) {
+            self.tables.entry(name.clone()).or_default().extend(parts.iter().map(|part| part.key.clone()));
+        }
+    }
+}

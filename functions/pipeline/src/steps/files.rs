@@ -1,0 +1,43 @@
+//! Clean and featurize, which work file by file.
+
+use lake::stored::{self, Stored};
+use lake::{Condition, Job, Put, Result, Stage, layout};
+
+use crate::survey::{Survey, SurveyedFile};
+use crate::unit::{Ending, Look, Unit};
+
+impl Look<'_> {
+    /// Runs `stage`, clean or featurize, on each file that is due for it and that `is_wanted`.
+    pub(crate) fn process_files(&mut self, stage: Stage, survey: &Survey, is_wanted: impl Fn(&SurveyedFile) -> bool) {
+        for file in survey.files.iter().filter(|file| file.due() == Some(stage) && is_wanted(file)) {
+            let id = if stage == Stage::Clean { &file.clean_id } else { &file.features_id };
+            let unit = Unit { stage, dataset: &survey.dataset, id, key: &file.object.key, settings: &survey.settings };
+            let result = self.attempt(&unit, |job| match stage {
+                Stage::Clean => commit(stage, job, || {
+                    let mut cleaned = clean::clean(job, &file.object)?;
+                    (cleaned.id, cleaned.source) = (job.id.clone(), file.object.key.clone());
+                    Ok((cleaned.ledger.rows_in, cleaned))
+                }),
+                _ => commit(stage, job, || {
+                    let mut features = featurize::featurize(job, &survey.cleaned(&*job.store, file)?)?;
+                    features.id.clone_from(&job.id);
+                    Ok((features.parts.iter().map(|part| part.num_rows).sum(), features))
+                }),
+            });
+            self.note(result.map(drop));
+        }
+    }
+}
+
+fn commit<T: Stored>(stage: Stage, job: &Job, work: impl FnOnce() -> Result<(u64, T)>) -> Result<Ending> {
+    let key = layout::manifest_key(stage, &job.dataset, &job.id);
+    // The lease's last holder may have finished since the survey.
+    if job.store.head(&key)?.is_some() {
+        return Ok(Ending::Overtaken);
+    }
+    let (num_rows, manifest) = work()?;
+    Ok(match stored::write(&*job.store, &key, &manifest, Condition::IfAbsent)? {
+        Put::Written { .. } => Ending::Committed { num_rows },
+        Put::Refused => Ending::Overtaken,
+    })
+}

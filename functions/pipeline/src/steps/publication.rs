@@ -1,0 +1,66 @@
+//! Publish, which follows the current report.
+
+use lake::manifest::{Publication, Report, Run};
+use lake::{Error, Result, Sequence, Settings, Stage, Store, layout, stored};
+
+use crate::Failure;
+use crate::survey::id_of;
+use crate::unit::{Ending, Look, Unit};
+
+/// The id of the publication that would take `number` in its sequence.
+///
+/// Warehouse jobs are idempotent by this id, so the number makes a return to earlier data load it again. The lake's
+/// address counts because the views name it.
+pub(crate) fn wanted_publication(store: &dyn Store, report: &Report, number: u64) -> String {
+    id_of::<Publication>().with(&report.id).with(number.to_le_bytes()).with(store.url("")).finish()
+}
+
+impl Look<'_> {
+    pub(crate) fn publish(&mut self, dataset: &str) -> Result<()> {
+        let mut must_redo = false;
+        while self.publish_once(dataset, &mut must_redo)? {}
+        Ok(())
+    }
+
+    /// A holder that finds itself overtaken may have loaded older tables last, so it publishes once more.
+    fn publish_once(&mut self, dataset: &str, must_redo: &mut bool) -> Result<bool> {
+        let store = self.store();
+        let warehouse = self.pipeline.options.warehouse.as_deref();
+        let publications = Sequence::<Publication>::new(Stage::Publish, dataset);
+        let (last_number, current) = publications.last(store)?;
+        let (_, Some(report)) = Sequence::<Report>::new(Stage::Visualize, dataset).last(store)? else {
+            return Ok(false);
+        };
+        let is_current = match current {
+            Some(current) if current.id == wanted_publication(store, &report, last_number) => {
+                (warehouse.is_none() || current.has_warehouse) && store.head(&current.views)?.is_some()
+            }
+            _ => false,
+        };
+        let id = wanted_publication(store, &report, last_number + 1);
+        let has_failed = || {
+            Ok::<_, Error>(
+                Failure::read(store, Stage::Publish, dataset, &id)?.is_some_and(|failure| failure.is_final()),
+            )
+        };
+        if (is_current && !*must_redo) || has_failed()? {
+            return Ok(false);
+        }
+        let (key, settings) = (layout::landing_folder(dataset), Settings::load(store, dataset)?);
+        let unit = Unit { stage: Stage::Publish, dataset, id: &id, key: &key, settings: &settings };
+        self.attempt(&unit, |job| {
+            if publications.numbers(store)?.last().is_some_and(|&number| number != last_number) {
+                return Ok(Ending::Overtaken);
+            }
+            let run_key = layout::run_key(dataset, &report.run_id);
+            let run: Run = stored::read(store, &run_key)?.ok_or_else(|| Error::missing_output(&run_key))?;
+            let mut publication = publish::publish(job, &run, &report, warehouse)?;
+            (publication.id, publication.has_warehouse) = (job.id.clone(), warehouse.is_some());
+            (publication.run_id, publication.report_id) = (run.id, report.id.clone());
+            let is_committed = publications.append(store, last_number, &publication)?;
+            *must_redo = !is_committed && warehouse.is_some();
+            let num_rows = run.inputs.iter().map(|input| input.cleaned.ledger.rows_kept).sum();
+            Ok(if is_committed { Ending::Committed { num_rows } } else { Ending::Overtaken })
+        })
+    }
+}

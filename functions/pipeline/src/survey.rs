@@ -1,0 +1,163 @@
+//! What a data set's files should have become under its settings, and how far each has come.
+
+use std::collections::HashSet;
+
+use lake::manifest::{Cleaned, Features, FileState, FileStatus, Ledger, Run, RunInput};
+use lake::stored::{self, Stored};
+use lake::{Error, IdBuilder, ObjectMeta, Result, Settings, Stage, Store, layout};
+
+use crate::Failure;
+use crate::landing::Landing;
+
+pub(crate) struct Survey {
+    pub(crate) dataset: String,
+    pub(crate) settings: Settings,
+    pub(crate) files: Vec<SurveyedFile>,
+    /// Objects that are skipped by their key alone, with the reason.
+    ignored: Vec<(String, &'static str)>,
+    /// A loose file may yet join this data set.
+    awaits_routing: bool,
+}
+
+pub(crate) struct SurveyedFile {
+    pub(crate) object: ObjectMeta,
+    pub(crate) clean_id: String,
+    pub(crate) features_id: String,
+    pub(crate) is_cleaned: bool,
+    pub(crate) is_featurized: bool,
+    pub(crate) failure: Option<Failure>,
+}
+
+impl SurveyedFile {
+    /// The stage that should take this file next.
+    pub(crate) fn due(&self) -> Option<Stage> {
+        match (self.is_cleaned, self.is_featurized) {
+            _ if self.failure.as_ref().is_some_and(Failure::is_final) => None,
+            (false, _) => Some(Stage::Clean),
+            (true, false) => Some(Stage::Featurize),
+            (true, true) => None,
+        }
+    }
+}
+
+impl Survey {
+    pub(crate) fn take(store: &dyn Store, landing: &Landing, dataset: &str) -> Result<Self> {
+        let settings = Settings::load(store, dataset)?;
+        let [clean_settings, feature_settings] =
+            [Stage::Clean, Stage::Featurize].map(|stage| settings.fingerprint(stage));
+        let cleaned = ids_in(store, &layout::manifests_folder(Stage::Clean, dataset))?;
+        let featurized = ids_in(store, &layout::manifests_folder(Stage::Featurize, dataset))?;
+        let (mut files, mut ignored) = (Vec::new(), Vec::new());
+        for object in landing.files(dataset) {
+            if let Some(reason) = reason_to_ignore(&object.key) {
+                ignored.push((object.key.clone(), reason));
+                continue;
+            }
+            let clean_id = id_of::<Cleaned>().with(&object.key).with(&object.version).with(&clean_settings).finish();
+            let features_id = id_of::<Features>().with(&clean_id).with(&feature_settings).finish();
+            files.push(SurveyedFile {
+                object: object.clone(),
+                is_cleaned: cleaned.contains(&clean_id),
+                is_featurized: featurized.contains(&features_id),
+                clean_id,
+                features_id,
+                failure: None,
+            });
+        }
+        attach_failures(store, dataset, &mut files)?;
+        let awaits_routing = !landing.unrouted.is_empty();
+        Ok(Self { dataset: dataset.to_owned(), settings, files, ignored, awaits_routing })
+    }
+
+    pub(crate) fn take_anew(store: &dyn Store, dataset: &str) -> Result<Self> {
+        Self::take(store, &Landing::list(store)?, dataset)
+    }
+
+    pub(crate) fn cleaned(&self, store: &dyn Store, file: &SurveyedFile) -> Result<Cleaned> {
+        read_manifest(store, &layout::manifest_key(Stage::Clean, &self.dataset, &file.clean_id))
+    }
+
+    pub(crate) fn features(&self, store: &dyn Store, file: &SurveyedFile) -> Result<Features> {
+        read_manifest(store, &layout::manifest_key(Stage::Featurize, &self.dataset, &file.features_id))
+    }
+
+    pub(crate) fn has_pending_files(&self) -> bool {
+        self.awaits_routing || self.files.iter().any(|file| file.due().is_some() && file.failure.is_none())
+    }
+
+    /// The run that these files and settings call for: its id and inputs.
+    pub(crate) fn wanted_run(&self, store: &dyn Store) -> Result<(String, Vec<RunInput>)> {
+        let mut id = id_of::<Run>().with(self.settings.fingerprint(Stage::Train));
+        let mut inputs = Vec::new();
+        for file in self.files.iter().filter(|file| file.is_cleaned && file.is_featurized) {
+            let cleaned = self.cleaned(store, file)?;
+            if cleaned.skipped.is_none() {
+                id = id.with(&file.features_id);
+                inputs.push(RunInput { cleaned, features: self.features(store, file)? });
+            }
+        }
+        Ok((id.finish(), inputs))
+    }
+
+    /// Every object's state in key order, with its manifest once it is cleaned.
+    pub(crate) fn file_statuses(&self, store: &dyn Store) -> Result<Vec<(FileStatus, Option<Cleaned>)>> {
+        let mut statuses = Vec::new();
+        for file in &self.files {
+            let cleaned = file.is_cleaned.then(|| self.cleaned(store, file)).transpose()?;
+            let mut status = cleaned.as_ref().map_or_else(|| pending(&file.object.key), status_of);
+            if let Some(failure) = &file.failure {
+                (status.state, status.error) = (FileState::Failed, Some(failure.error.clone()));
+            }
+            statuses.push((status, cleaned));
+        }
+        statuses.extend(self.ignored.iter().map(|(key, reason)| {
+            (FileStatus { state: FileState::Skipped, reason: Some((*reason).to_owned()), ..pending(key) }, None)
+        }));
+        statuses.sort_by(|left, right| left.0.key.cmp(&right.0.key));
+        Ok(statuses)
+    }
+}
+
+pub(crate) fn pending(key: &str) -> FileStatus {
+    FileStatus { key: key.to_owned(), state: FileState::Pending, error: None, reason: None, ledger: Ledger::default() }
+}
+
+pub(crate) fn status_of(cleaned: &Cleaned) -> FileStatus {
+    let state = if cleaned.skipped.is_some() { FileState::Skipped } else { FileState::Done };
+    FileStatus { state, reason: cleaned.skipped.clone(), ledger: cleaned.ledger, ..pending(&cleaned.source) }
+}
+
+pub(crate) fn id_of<T: Stored>() -> IdBuilder {
+    IdBuilder::new(T::FORMAT, T::VERSION)
+}
+
+/// The ids of the `<id>.json` documents in `folder`.
+pub(crate) fn ids_in(store: &dyn Store, folder: &str) -> Result<HashSet<String>> {
+    let id = |object: ObjectMeta| Some(object.key.strip_prefix(folder)?.strip_suffix(".json")?.to_owned());
+    Ok(store.list(folder)?.into_iter().filter_map(id).collect())
+}
+
+fn read_manifest<T: Stored>(store: &dyn Store, key: &str) -> Result<T> {
+    stored::read(store, key)?.ok_or_else(|| Error::retry(key, "was deleted while it was being read"))
+}
+
+fn reason_to_ignore(key: &str) -> Option<&'static str> {
+    if key.ends_with('/') {
+        Some("a folder marker")
+    } else if layout::is_settings_key(key) {
+        Some("settings are read only at the lake's root and directly in a data set's folder")
+    } else {
+        None
+    }
+}
+
+fn attach_failures(store: &dyn Store, dataset: &str, files: &mut [SurveyedFile]) -> Result<()> {
+    let uncleaned = files.iter().filter(|file| !file.is_cleaned).map(|file| file.clean_id.as_str());
+    let mut failures = Failure::among(store, Stage::Clean, dataset, uncleaned)?;
+    let unfeaturized = files.iter().filter(|file| !file.is_featurized).map(|file| file.features_id.as_str());
+    failures.extend(Failure::among(store, Stage::Featurize, dataset, unfeaturized)?);
+    for file in files {
+        file.failure = failures.remove(&file.clean_id).or_else(|| failures.remove(&file.features_id));
+    }
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! When training starts, and who may make a run current.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use lake::manifest::FileState;
+use lake::{Budget, ErrorKind, MemoryStore, Stage, Store, layout};
+use pipeline::{Mode, Options, Pipeline};
+
+use crate::fixture::{DATASET, expected_results, lake_with, put, reconcile, results, reviews, short_lived};
+use crate::intercepted::{Call, Intercepted, Verdict};
+
+const FIRST: &str = "landing/imdb/a.json";
+const SECOND: &str = "landing/imdb/b.json";
+
+fn function(store: &MemoryStore) -> Pipeline {
+    Pipeline::new(Arc::new(store.clone()), Options::new(Mode::Function))
+}
+
+fn run_until(store: &MemoryStore, stage: Stage) {
+    short_lived(Arc::new(store.clone()), Mode::Laptop).reconcile(None, stage);
+}
+
+/// A store that runs `interlude` just before the first write under `prefix`.
+fn pausing_at(
+    store: &MemoryStore,
+    prefix: &'static str,
+    interlude: impl Fn() + Send + Sync + 'static,
+) -> Arc<dyn Store> {
+    let has_paused = AtomicBool::new(false);
+    Intercepted::wrap(store, move |call, key| {
+        if call == Call::Write && key.starts_with(prefix) && !has_paused.swap(true, Ordering::SeqCst) {
+            interlude();
+        }
+        Verdict::Pass
+    })
+}
+
+#[test]
+fn training_waits_for_every_landed_file() {
+    let store = lake_with(&[(FIRST, reviews(1))]);
+    run_until(&store, Stage::Featurize);
+    for pending in [SECOND, "landing/loose.json"] {
+        put(&store, pending, reviews(2));
+        assert_eq!(function(&store).reconcile_stage(Stage::Train).unwrap().done, []);
+        store.delete(pending).unwrap();
+    }
+    assert_eq!(function(&store).reconcile_stage(Stage::Train).unwrap().done.len(), 1);
+}
+
+#[test]
+fn a_function_keeps_the_quiet_period_and_a_laptop_does_not() {
+    let store =
+        lake_with(&[(FIRST, reviews(1)), ("landing/imdb/reviewlake.toml", "train.quiet_seconds = 3000".into())]);
+    run_until(&store, Stage::Featurize);
+    let invocation = function(&store).with_budget(Budget::of_function(2048, Duration::from_secs(900)));
+    let outcome = invocation.reconcile_stage(Stage::Train).unwrap();
+    assert_eq!((outcome.done.len(), outcome.deferred.len()), (0, 1));
+    assert_eq!(reconcile(&store).done[0].0, Stage::Train);
+}
+
+#[test]
+fn a_holder_that_outlives_its_lease_cannot_publish_over_a_newer_run() {
+    let files = [(FIRST, reviews(1)), (SECOND, reviews(2))];
+    let expected = expected_results(&files);
+    let pauses = [
+        (Stage::Train, "models/_manifests/"),
+        (Stage::Visualize, "visualisations/imdb/index.html"),
+        (Stage::Visualize, "visualisations/_manifests/"),
+        (Stage::Publish, "state/publish/manifests/"),
+    ];
+    for (stage, commit_prefix) in pauses {
+        let store = lake_with(&files[..1]);
+        run_until(&store, Stage::ALL[stage as usize - 1]);
+        let newer = store.clone();
+        let slow = pausing_at(&store, commit_prefix, move || {
+            put(&newer, SECOND, reviews(2));
+            reconcile(&newer);
+        });
+        assert_eq!(short_lived(slow, Mode::Function).reconcile_stage(stage).unwrap().done, [], "{commit_prefix}");
+        assert_eq!(results(&store), expected, "{commit_prefix}");
+    }
+}
+
+#[test]
+fn a_repeated_event_is_not_acknowledged_while_the_first_may_still_fail() {
+    let store = lake_with(&[(FIRST, reviews(1))]);
+    let second_delivery = function(&store);
+    let first_delivery = pausing_at(&store, "cleaned/_manifests/", move || {
+        assert_eq!(second_delivery.handle(Stage::Clean, FIRST).unwrap_err().kind, ErrorKind::Retry);
+    });
+    let outcome = Pipeline::new(first_delivery, Options::new(Mode::Function)).handle(Stage::Clean, FIRST).unwrap();
+    assert_eq!((outcome.done.len(), outcome.failures.len()), (1, 0));
+    assert_eq!(function(&store).handle(Stage::Clean, FIRST).unwrap().done, []);
+}
+
+#[test]
+fn a_file_that_keeps_killing_its_function_is_set_aside_until_it_is_retried() {
+    let store = lake_with(&[(FIRST, reviews(1))]);
+    for _ in 0..4 {
+        let dying = Intercepted::wrap(&store, |call, key| match call {
+            Call::Read => Verdict::Pass,
+            Call::Write if key.starts_with(&layout::leases_folder(Stage::Clean, DATASET)) => Verdict::Pass,
+            _ => Verdict::Fail,
+        });
+        short_lived(dying, Mode::Function).handle(Stage::Clean, FIRST).unwrap_err();
+    }
+    let failures = function(&store).handle(Stage::Clean, FIRST).unwrap().failures;
+    assert!(failures[0].error.contains("more memory or time"), "{failures:?}");
+    assert_eq!(function(&store).reopen(None).unwrap(), 1);
+    reconcile(&store);
+    assert_eq!(results(&store).files, [(FIRST.to_owned(), FileState::Done)]);
+}
+
+#[test]
+fn gc_leaves_a_data_set_alone_while_it_is_worked_on() {
+    let store = lake_with(&[(FIRST, reviews(1))]);
+    reconcile(&store);
+    put(&store, FIRST, reviews(2));
+    let collector = function(&store);
+    let working = pausing_at(&store, "visualisations/_manifests/", move || {
+        let garbage = collector.collect_garbage(None, false).unwrap();
+        assert_eq!((garbage.objects.len(), garbage.busy_datasets), (0, vec![DATASET.to_owned()]));
+    });
+    let outcome = Pipeline::new(working, Options::new(Mode::Laptop)).reconcile(None, Stage::Publish);
+    assert_eq!((outcome.done.len(), outcome.failures.len()), (5, 0));
+    assert!(!function(&store).collect_garbage(None, false).unwrap().objects.is_empty());
+}

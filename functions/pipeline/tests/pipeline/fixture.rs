@@ -1,0 +1,103 @@
+//! A tiny lake, and what it means for two lakes to have ended alike.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use lake::manifest::FileState;
+use lake::{Condition, IdBuilder, MemoryStore, Stage, Store, layout};
+use pipeline::{Mode, Options, Outcome, Pipeline};
+use serde_json::{Value, json};
+
+pub const DATASET: &str = "imdb";
+const SETTINGS: &str = "[train]\nquiet_seconds = 0\ntasks = ['sentiment']";
+/// These hold timings, or compare a run with whichever came before it.
+const HISTORY_DEPENDENT_TABLES: [&str; 3] = ["leaderboard", "changed_figures", "changed_files"];
+
+pub fn reviews(seed: u64) -> String {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let review = |number: u32| {
+        let rating = rng.u32(1..=10);
+        let mut opinion = || if rng.u32(..11) < rating { "superb" } else { "dreadful" };
+        json!({
+            "review_id": format!("rw{seed}-{number}"),
+            "reviewer": format!("user{}", number % 7),
+            "movie": format!("Harbour Lights {} (2011)", number % 9),
+            "rating": rating.to_string(),
+            "review_summary": opinion(),
+            "review_date": "3 May 2020",
+            "spoiler_tag": 0,
+            "review_detail": format!("{} cast, {} plot, {} music, take {seed} {number}", opinion(), opinion(), opinion()),
+            "helpful": ["1", "2"],
+        })
+    };
+    Value::from_iter((0..70).map(review)).to_string()
+}
+
+pub fn put(store: &dyn Store, key: &str, content: String) {
+    store.put(key, content.into(), Condition::Always).unwrap();
+}
+
+pub fn empty_lake() -> MemoryStore {
+    let store = MemoryStore::default();
+    put(&store, layout::SETTINGS_FILE, SETTINGS.to_owned());
+    store
+}
+
+/// A file in its folder, a loose one and a truncated one.
+pub fn landed_files() -> Vec<(&'static str, String)> {
+    let truncated = reviews(3)[..700].to_owned();
+    vec![("landing/imdb/a.json", reviews(1)), ("landing/b c+é%.json", reviews(2)), ("landing/imdb/cut.json", truncated)]
+}
+
+pub fn lake_with(files: &[(&str, String)]) -> MemoryStore {
+    let store = empty_lake();
+    files.iter().for_each(|(key, content)| put(&store, key, content.clone()));
+    store
+}
+
+/// Its leases expire at once, as those of a killed process do in time.
+pub fn short_lived(store: Arc<dyn Store>, mode: Mode) -> Pipeline {
+    Pipeline::new(store, Options { lease_duration: Duration::ZERO, ..Options::new(mode) })
+}
+
+pub fn reconcile(store: &MemoryStore) -> Outcome {
+    let outcome = short_lived(Arc::new(store.clone()), Mode::Laptop).reconcile(None, Stage::Publish);
+    assert_eq!(outcome.errors, []);
+    outcome
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Results {
+    pub files: Vec<(String, FileState)>,
+    /// A hash of each table's bytes.
+    pub tables: BTreeMap<String, String>,
+    pub metrics: BTreeMap<String, BTreeMap<String, f64>>,
+}
+
+/// Also checks that nothing is left to do, and that the stable key holds the current report.
+pub fn results(store: &MemoryStore) -> Results {
+    let read = |key: &str| store.get(key).unwrap().unwrap().0;
+    let mut status = short_lived(Arc::new(store.clone()), Mode::Laptop).status().unwrap();
+    let status = status.datasets.remove(DATASET).unwrap();
+    assert_eq!((status.due, &status.errors[..]), (None, &[][..]));
+    assert!(read(&status.report.unwrap()) == read(&layout::current_report_key(DATASET)));
+    assert!(!read(&status.views.unwrap()).is_empty());
+    let hash =
+        |keys: Vec<String>| keys.iter().fold(IdBuilder::new("table", 1), |hash, key| hash.with(read(key))).finish();
+    let tables = status.tables.into_iter().filter(|(name, _)| !HISTORY_DEPENDENT_TABLES.contains(&name.as_str()));
+    Results {
+        files: status.files.into_iter().map(|file| (file.status.key, file.status.state)).collect(),
+        tables: tables.map(|(name, keys)| (name, hash(keys))).collect(),
+        metrics: status.tasks.into_iter().map(|(name, task)| (name, task.metrics)).collect(),
+    }
+}
+
+/// What an undisturbed run makes of `files`.
+pub fn expected_results(files: &[(&str, String)]) -> Results {
+    let store = lake_with(files);
+    reconcile(&store);
+    let results = results(&store);
+    assert!(results.metrics["sentiment"]["auc"] > 0.5 && results.tables.contains_key("predictions"));
+    results
+}
