@@ -1,0 +1,226 @@
+//! One HTTP exchange: guarded redirects, bounded retries and `Retry-After`.
+
+use std::cell::OnceCell;
+use std::io::{Cursor, Read};
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant, SystemTime};
+
+use reqwest::blocking::{Client, Response};
+use reqwest::header::{ACCEPT_ENCODING, AUTHORIZATION, CONTENT_TYPE, HeaderMap, HeaderValue, LOCATION, RETRY_AFTER};
+use reqwest::redirect::Policy;
+use serde_json::Value;
+use url::Url;
+
+use crate::failure::{Failure, root_cause};
+use crate::guard::{self, PublicResolver, Reach, Refusal};
+
+pub(crate) const MAX_ATTEMPTS: u32 = 5;
+const MAX_REDIRECTS: usize = 10;
+const FIRST_BACKOFF: Duration = Duration::from_millis(500);
+/// A longer `Retry-After` ends the invocation instead of being slept through.
+const MAX_PAUSE: Duration = Duration::from_secs(600);
+/// Bounds the damage of an absurd `Retry-After`.
+const MAX_RETRY_AFTER: Duration = Duration::from_secs(6 * 3600);
+/// The client applies this to each read, so a slow download lives as long as bytes keep coming.
+const SILENCE_TIMEOUT: Duration = Duration::from_secs(20);
+const MAX_ERROR_BODY_NUM_BYTES: u64 = 16 << 10;
+const MAX_DETAIL_NUM_CHARS: usize = 200;
+
+#[derive(Clone)]
+pub(crate) enum Call {
+    Get(Url),
+    /// A POST to Kaggle's API. The credentials go to this address and to no other.
+    Api {
+        url: Url,
+        body: Value,
+        authorization: Option<HeaderValue>,
+    },
+}
+
+pub(crate) struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    /// Where the redirects ended, if there were any. It may be signed.
+    pub redirected_to: Option<Url>,
+    pub body: Box<dyn Read>,
+    detail: Option<String>,
+}
+
+impl Reply {
+    pub(crate) fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+}
+
+pub(crate) struct Http {
+    reach: Reach,
+    deadline: Option<Instant>,
+    loopback_client: OnceCell<Client>,
+    outside_client: OnceCell<Client>,
+}
+
+impl Http {
+    pub(crate) fn new(reach: Reach, deadline: Option<Instant>) -> Self {
+        Self { reach, deadline, loopback_client: OnceCell::new(), outside_client: OnceCell::new() }
+    }
+
+    /// Returns the first successful reply.
+    pub(crate) fn send(&self, call: &Call, headers: &HeaderMap) -> Result<Reply, Failure> {
+        let mut attempt = 1;
+        loop {
+            self.check_deadline()?;
+            let (problem, retry_after) = match self.follow_redirects(call, headers) {
+                Ok(reply) if (200..300).contains(&reply.status) => return Ok(reply),
+                Ok(reply) if matches!(reply.status, 408 | 429 | 500 | 502..=504) => {
+                    let retry_after = reply.header(RETRY_AFTER.as_str());
+                    let retry_after = retry_after.and_then(|text| parse_retry_after(text, SystemTime::now()));
+                    (format!("the server answers {}", reply.status), retry_after)
+                }
+                Ok(Reply { status, detail, .. }) => return Err(Failure::Refused { status, detail }),
+                Err(Failure::Unavailable(problem)) => (problem, None),
+                Err(failure) => return Err(failure),
+            };
+            match retry_after {
+                Some(pause) if attempt == MAX_ATTEMPTS => return Err(Failure::Throttled(pause)),
+                None if attempt == MAX_ATTEMPTS => return Err(Failure::Unavailable(problem)),
+                _ => {}
+            }
+            let pause = retry_after.unwrap_or_else(|| backoff(attempt));
+            tracing::warn!(pause_ms = pause.as_millis() as u64, "{problem}; trying again");
+            self.pause(pause)?;
+            attempt += 1;
+        }
+    }
+
+    pub(crate) fn check_deadline(&self) -> Result<(), Failure> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Failure::OutOfTime) } else { Ok(()) }
+    }
+
+    pub(crate) fn pause(&self, pause: Duration) -> Result<(), Failure> {
+        if pause > MAX_PAUSE || self.deadline.is_some_and(|deadline| Instant::now() + pause >= deadline) {
+            return Err(Failure::Throttled(pause));
+        }
+        thread::sleep(pause);
+        Ok(())
+    }
+
+    fn follow_redirects(&self, call: &Call, headers: &HeaderMap) -> Result<Reply, Failure> {
+        let (Call::Get(url) | Call::Api { url, .. }) = call;
+        let mut url = url.clone();
+        let mut previous: Option<Url> = None;
+        for _ in 0..=MAX_REDIRECTS {
+            guard::check_url(self.reach, &url, previous.as_ref()).map_err(|refusal| refused(&url, refusal))?;
+            let client = self.client(&url)?;
+            let request = match call {
+                Call::Api { body, authorization, .. } if previous.is_none() => {
+                    let login = authorization.iter().map(|value| (AUTHORIZATION, value.clone())).collect();
+                    client.post(url.clone()).json(body).headers(login)
+                }
+                _ => client.get(url.clone()),
+            };
+            // Lengths, ranges and checksums all speak of the file's own bytes.
+            let request = request.headers(headers.clone()).header(ACCEPT_ENCODING, "identity");
+            let response = request.send().map_err(|error| unreachable_host(&url, error))?;
+            if !matches!(response.status().as_u16(), 301..=303 | 307 | 308) {
+                let is_from_api = previous.is_none() && matches!(call, Call::Api { .. });
+                return into_reply(response, previous.map(|_| url), is_from_api);
+            }
+            let target = redirect_target(&url, &response)?;
+            previous = Some(std::mem::replace(&mut url, target));
+        }
+        Err(Failure::Unusable(format!("more than {MAX_REDIRECTS} redirects in a row; check the address")))
+    }
+
+    fn client(&self, url: &Url) -> Result<&Client, Failure> {
+        let is_loopback = guard::is_loopback(url);
+        let cell = if is_loopback { &self.loopback_client } else { &self.outside_client };
+        if let Some(client) = cell.get() {
+            return Ok(client);
+        }
+        // Fails only when another client of this process has installed it already.
+        #[expect(deprecated, reason = "ring is the one TLS back end of every client here")]
+        let _ = rustls::crypto::ring::default_provider().install_default();
+        let builder = Client::builder()
+            .user_agent(concat!("reviewlake/", env!("CARGO_PKG_VERSION")))
+            .redirect(Policy::none())
+            .timeout(SILENCE_TIMEOUT)
+            .no_gzip();
+        let builder = match self.reach {
+            // A proxy would resolve names itself, out of the guard's sight.
+            Reach::Cloud => builder.no_proxy().dns_resolver(Arc::new(PublicResolver)),
+            Reach::Laptop if is_loopback => builder.no_proxy(),
+            Reach::Laptop => builder,
+        };
+        let client = builder.build().map_err(|error| {
+            lake::Error::misconfigured("https", format_args!("{}; install the CA certificates", root_cause(&error)))
+        })?;
+        Ok(cell.get_or_init(|| client))
+    }
+}
+
+pub(crate) fn backoff(attempt: u32) -> Duration {
+    FIRST_BACKOFF * (1 << attempt.saturating_sub(1).min(8))
+}
+
+/// The header holds seconds or a date.
+pub(crate) fn parse_retry_after(text: &str, now: SystemTime) -> Option<Duration> {
+    let pause = match text.trim().parse() {
+        Ok(seconds) => Duration::from_secs(seconds),
+        Err(_) => httpdate::parse_http_date(text.trim()).ok()?.duration_since(now).unwrap_or_default(),
+    };
+    Some(pause.min(MAX_RETRY_AFTER))
+}
+
+/// A server's words, cut short and made safe for a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().filter(|letter| !letter.is_control()).take(MAX_DETAIL_NUM_CHARS).collect()
+}
+
+fn redirect_target(url: &Url, response: &Response) -> Result<Url, Failure> {
+    let location = response.headers().get(LOCATION).map(|value| String::from_utf8_lossy(value.as_bytes()));
+    location
+        .and_then(|location| url.join(&location).ok())
+        .ok_or_else(|| Failure::Unusable("the server redirects without saying where to".to_owned()))
+}
+
+fn into_reply(mut response: Response, redirected_to: Option<Url>, is_from_api: bool) -> Result<Reply, Failure> {
+    let (mut status, headers) = (response.status().as_u16(), response.headers().clone());
+    let is_json = headers.get(CONTENT_TYPE).is_some_and(|value| value.as_bytes().starts_with(b"application/json"));
+    let (mut start, mut detail) = (Vec::new(), None);
+    // Kaggle can report an error inside a 200. Other hosts' error pages are never read: they echo signatures.
+    if is_from_api && is_json {
+        (&mut response)
+            .take(MAX_ERROR_BODY_NUM_BYTES)
+            .read_to_end(&mut start)
+            .map_err(|error| Failure::Unavailable(format!("the reply broke off: {}", root_cause(&error))))?;
+        let body: Value = serde_json::from_slice(&start).unwrap_or_default();
+        let error = body.get("error").filter(|error| error.is_object()).unwrap_or(&body);
+        detail = error["message"].as_str().map(printable);
+        if let Some(code) = error["code"].as_u64().filter(|code| status < 400 && (400..600).contains(code)) {
+            status = code as u16;
+        }
+    }
+    Ok(Reply { status, headers, redirected_to, body: Box::new(Cursor::new(start).chain(response)), detail })
+}
+
+fn refused(url: &Url, refusal: Refusal) -> Failure {
+    Failure::Unusable(format!(
+        "will not connect to {}://{}: {refusal}",
+        url.scheme(),
+        url.host_str().unwrap_or_default()
+    ))
+}
+
+fn unreachable_host(url: &Url, error: reqwest::Error) -> Failure {
+    let error = error.without_url();
+    let cause = root_cause(&error);
+    let problem = format!("cannot reach {}: {cause}", url.host_str().unwrap_or_default());
+    match cause.downcast_ref::<Refusal>() {
+        Some(&refusal) => refused(url, refusal),
+        None if matches!(cause.downcast_ref(), Some(rustls::Error::InvalidCertificate(_))) => {
+            Failure::Unusable(problem)
+        }
+        None => Failure::Unavailable(problem),
+    }
+}

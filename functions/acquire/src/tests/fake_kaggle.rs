@@ -1,0 +1,131 @@
+//! Kaggle's API and the storage that it redirects to, as two servers.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use serde_json::json;
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::server::{Answer, Asked, Server};
+use crate::Context;
+
+pub const SIGNATURE: &str = "X-Goog-Signature=very-secret";
+/// Smaller than any client would ask for, so that every listing is paged.
+const PAGE_SIZE: usize = 2;
+
+type Files = BTreeMap<String, Vec<u8>>;
+type Fault = Box<dyn FnMut(&Asked) -> Option<Answer> + Send>;
+
+#[derive(Default)]
+pub struct Dataset {
+    /// The files of version 1, 2 and so on.
+    pub versions: Vec<Files>,
+    /// Served as `<name>.zip`.
+    pub zipped: Vec<&'static str>,
+    /// Listed, but answered with 404 when asked for alone.
+    pub withheld: Vec<&'static str>,
+    pub absent_from_archive: Vec<&'static str>,
+    /// Sees each request to either server first.
+    pub fault: Option<Fault>,
+    blobs: Files,
+}
+
+pub struct FakeKaggle {
+    pub api: Server,
+    pub storage: Server,
+    dataset: Arc<Mutex<Dataset>>,
+}
+
+pub fn files(contents: &[(&str, &[u8])]) -> Files {
+    contents.iter().map(|(name, content)| (name.to_string(), content.to_vec())).collect()
+}
+
+/// As a streaming writer makes it: zip64, with sizes in trailing data descriptors.
+pub fn zip_of<'a>(members: impl IntoIterator<Item = (&'a String, &'a Vec<u8>)>) -> Vec<u8> {
+    let mut writer = ZipWriter::new_stream(Vec::new());
+    for (name, content) in members {
+        writer.start_file(name.as_str(), SimpleFileOptions::default().large_file(true)).unwrap();
+        writer.write_all(content).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+impl FakeKaggle {
+    pub fn serving(contents: &[(&str, &[u8])]) -> Self {
+        let dataset = Arc::new(Mutex::new(Dataset { versions: vec![files(contents)], ..Dataset::default() }));
+        let shared = Arc::clone(&dataset);
+        let storage = Server::start(move |asked| {
+            let mut dataset = shared.lock().unwrap();
+            dataset.misbehave(asked).unwrap_or_else(|| Answer::file(asked, &dataset.blobs[&asked.target]))
+        });
+        let (shared, storage_address) = (Arc::clone(&dataset), storage.address.clone());
+        let api = Server::start(move |asked| {
+            let mut dataset = shared.lock().unwrap();
+            dataset.misbehave(asked).unwrap_or_else(|| dataset.answer(asked, &storage_address))
+        });
+        Self { api, storage, dataset }
+    }
+
+    pub fn dataset(&self) -> MutexGuard<'_, Dataset> {
+        self.dataset.lock().unwrap()
+    }
+
+    pub fn set_fault(&self, fault: impl FnMut(&Asked) -> Option<Answer> + Send + 'static) {
+        self.dataset().fault = Some(Box::new(fault));
+    }
+
+    pub fn context(&self) -> Context {
+        Context { kaggle_endpoint: Some(self.api.address.clone()), ..super::laptop() }
+    }
+
+    /// The file named in each download call so far, and "archive" for the whole data set.
+    pub fn downloads(&self) -> Vec<String> {
+        let calls = self.api.log().into_iter().filter(|asked| asked.target.ends_with("/DownloadDataset"));
+        calls.map(|asked| asked.body["fileName"].as_str().unwrap_or("archive").to_owned()).collect()
+    }
+}
+
+impl Dataset {
+    fn misbehave(&mut self, asked: &Asked) -> Option<Answer> {
+        self.fault.as_mut()?(asked)
+    }
+
+    fn answer(&mut self, asked: &Asked, storage_address: &str) -> Answer {
+        let not_found = Answer::json(404, &json!({"code": 404, "message": "Not found"}));
+        let method = asked.target.strip_prefix("/v1/datasets.DatasetApiService/").unwrap();
+        if asked.body["ownerSlug"] != "ada" || asked.body["datasetSlug"] != "shop" {
+            return not_found;
+        }
+        if method == "GetDataset" {
+            return Answer::json(200, &json!({"currentVersionNumber": self.versions.len()}));
+        }
+        let version = asked.body["datasetVersionNumber"].as_u64().unwrap() as usize;
+        let Some(files) = self.versions.get(version - 1) else {
+            return not_found;
+        };
+        if method == "ListDatasetFiles" {
+            let start: usize = asked.body["pageToken"].as_str().map_or(0, |token| token.parse().unwrap());
+            let page = files.iter().skip(start).take(PAGE_SIZE);
+            let page: Vec<_> = page.map(|(name, content)| json!({"name": name, "totalBytes": content.len()})).collect();
+            let next = if start + PAGE_SIZE < files.len() { (start + PAGE_SIZE).to_string() } else { String::new() };
+            return Answer::json(200, &json!({"datasetFiles": page, "nextPageToken": next}));
+        }
+        let (name, blob) = match asked.body["fileName"].as_str() {
+            None => {
+                let members = files.iter().filter(|(name, _)| !self.absent_from_archive.contains(&name.as_str()));
+                ("archive.zip".to_owned(), zip_of(members))
+            }
+            Some(name) if self.withheld.contains(&name) => return not_found,
+            Some(name) if self.zipped.contains(&name) => {
+                let base_name = name.rsplit('/').next().unwrap().to_owned();
+                (format!("{name}.zip"), zip_of([(&base_name, &files[name])]))
+            }
+            Some(name) => (name.to_owned(), files[name].clone()),
+        };
+        let target = format!("/{version}/{name}?{SIGNATURE}");
+        self.blobs.insert(target.clone(), blob);
+        Answer::redirect(&format!("{storage_address}{target}"))
+    }
+}
