@@ -1,0 +1,163 @@
+//! The record of a data set's latest Spark training, under `state/train/clusters/`.
+//!
+//! It is written before a cluster is asked for, and only ever by compare-and-swap. That, and not the training lease,
+//! is what keeps a data set to one cluster.
+
+use lake::settings::Engine;
+use lake::stored::{self, Stored};
+use lake::{Condition, Error, IdBuilder, Job, Put, Result, Stage, Store, layout, now_unix_ms};
+use serde::{Deserialize, Serialize};
+
+use crate::Site;
+
+const MAX_UPDATE_ATTEMPTS: u32 = 8;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cluster {
+    pub(crate) dataset: String,
+    pub(crate) run: String,
+    /// Unique to this launch. The service gets it too, so that the launch can be found after a lost reply.
+    pub(crate) name: String,
+    pub(crate) site: Site,
+    /// The service's id for the work: a cluster, step, operation or job. `None` until the start is confirmed.
+    pub(crate) work_id: Option<String>,
+    /// The cluster as the service's console shows it.
+    pub(crate) cluster_id: Option<String>,
+    /// How many earlier launches of this run were lost.
+    pub(crate) num_lost: u32,
+    pub(crate) requested_unix_ms: u64,
+    pub(crate) service_state: Option<String>,
+    /// The first one noted stays: a cluster that was cancelled does not later count as failed.
+    pub(crate) ending: Option<Ending>,
+    /// Nothing of this launch runs or is billed any more.
+    pub(crate) is_gone: bool,
+    /// The ending has been dealt with, so the same run may be launched afresh.
+    pub(crate) is_closed: bool,
+}
+
+impl Stored for Cluster {
+    const FORMAT: &'static str = "cluster";
+    const VERSION: u32 = 1;
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    Succeeded,
+    /// The service started nothing, so asking again costs nothing.
+    Refused(String),
+    /// The machines failed, not the job, so another launch may work.
+    Lost(String),
+    Failed(String),
+    Cancelled,
+    Superseded,
+}
+
+impl Ending {
+    /// Neither service has a code for a job that failed because its spot nodes were taken, so the words decide.
+    pub fn of_failed_job(reason: String) -> Self {
+        let words = reason.to_lowercase();
+        let marks = ["preempt", "spot instance", "lost node", "*lost* node", "decommission"];
+        if marks.iter().any(|mark| words.contains(mark)) { Self::Lost(reason) } else { Self::Failed(reason) }
+    }
+
+    pub(crate) fn reason(&self) -> Option<&str> {
+        match self {
+            Self::Refused(reason) | Self::Lost(reason) | Self::Failed(reason) => Some(reason),
+            Self::Succeeded | Self::Cancelled | Self::Superseded => None,
+        }
+    }
+}
+
+impl Cluster {
+    pub fn read(store: &dyn Store, dataset: &str) -> Result<Option<Self>> {
+        stored::read(store, &key(dataset))
+    }
+
+    /// The data sets that have a record.
+    pub fn datasets(store: &dyn Store) -> Result<Vec<String>> {
+        let folder = folder();
+        let name = |key: &str| Some(key.strip_prefix(&folder)?.strip_suffix(".json")?.to_owned());
+        Ok(store.list(&folder)?.iter().filter_map(|object| name(&object.key)).collect())
+    }
+
+    pub(crate) fn new(job: &Job, site: Site, previous: Option<&Self>, num_lost: u32) -> Self {
+        let requested_unix_ms = now_unix_ms();
+        let id = IdBuilder::new("cluster", 1)
+            .with(job.store.url(&key(&job.dataset)))
+            .with(previous.map_or("", |previous| &previous.name))
+            .with(requested_unix_ms.to_le_bytes());
+        Self {
+            dataset: job.dataset.clone(),
+            run: job.id.clone(),
+            // Dataproc allows a cluster's name 35 characters.
+            name: format!("reviewlake-{}", id.finish()),
+            cluster_id: site.standing_cluster.clone(),
+            site,
+            work_id: None,
+            num_lost,
+            requested_unix_ms,
+            service_state: None,
+            ending: None,
+            is_gone: false,
+            is_closed: false,
+        }
+    }
+
+    /// Puts this record in the place of `previous`. Returns false if someone else has moved on from it.
+    pub(crate) fn replace(&self, store: &dyn Store, previous: Option<&Self>) -> Result<bool> {
+        let (current, condition) = read_for_writing(store, &self.dataset)?;
+        if current.as_ref() != previous {
+            return Ok(false);
+        }
+        Ok(stored::write(store, &key(&self.dataset), self, condition)? != Put::Refused)
+    }
+
+    /// Applies `change` to the stored record. Once a later launch has replaced it, only this copy changes.
+    pub(crate) fn update(&mut self, store: &dyn Store, change: impl Fn(&mut Self)) -> Result<()> {
+        let key = key(&self.dataset);
+        for _ in 0..MAX_UPDATE_ATTEMPTS {
+            let (current, condition) = read_for_writing(store, &self.dataset)?;
+            let Some(current) = current.filter(|current| current.name == self.name) else {
+                self.end(Ending::Superseded);
+                change(self);
+                return Ok(());
+            };
+            *self = current.clone();
+            change(self);
+            if *self == current || stored::write(store, &key, self, condition)? != Put::Refused {
+                return Ok(());
+            }
+        }
+        Err(Error::retry(key, "others keep changing it"))
+    }
+
+    pub(crate) fn end(&mut self, ending: Ending) {
+        self.ending.get_or_insert(ending);
+    }
+
+    pub(crate) fn age_ms(&self) -> u64 {
+        now_unix_ms().saturating_sub(self.requested_unix_ms)
+    }
+
+    /// A `spark-submit` lives and dies with the process that started it, so there is nothing to look after.
+    pub(crate) fn is_remote(&self) -> bool {
+        self.site.engine != Engine::Spark
+    }
+}
+
+fn read_for_writing(store: &dyn Store, dataset: &str) -> Result<(Option<Cluster>, Condition)> {
+    let key = key(dataset);
+    Ok(match store.get(&key)? {
+        Some((content, object)) => (Some(stored::decode(&key, &content)?), Condition::IfVersion(object.version)),
+        None => (None, Condition::IfAbsent),
+    })
+}
+
+fn folder() -> String {
+    layout::state_folder(Stage::Train) + "clusters/"
+}
+
+fn key(dataset: &str) -> String {
+    format!("{}{dataset}.json", folder())
+}

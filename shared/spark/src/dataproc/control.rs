@@ -1,0 +1,119 @@
+//! Finds, judges and stops work on Dataproc. The work's id is a workflow's operation, or a job on the standing cluster.
+
+use cloud::{Google, Method, Retry};
+use lake::{Error, Result};
+use serde_json::{Value, json};
+
+use super::{SERVICE, get, operation_id, path};
+use crate::{Cluster, Control, Ending, Observation, Presence};
+
+const MAX_NUM_PAGES: usize = 200;
+
+impl Control for Google {
+    fn find(&self, cluster: &Cluster) -> Result<Option<String>> {
+        if cluster.site.standing_cluster.is_some() {
+            let job = get(self, &path(&cluster.site, &format!("jobs/{}", cluster.name)))?;
+            return Ok(job.map(|_| cluster.name.clone()));
+        }
+        // A request id blocks only a duplicate that is still running, so the start is looked for and not repeated.
+        let (path, mut token) = (path(&cluster.site, "operations"), String::new());
+        for _ in 0..MAX_NUM_PAGES {
+            let query = [("pageSize", "100"), ("pageToken", token.as_str())];
+            let page = self.get(SERVICE, &path, &query).map_err(|error| error.about(SERVICE))?;
+            let mut operations = page["operations"].as_array().into_iter().flatten();
+            if let Some(operation) = operations.find(|operation| is_workflow_of(operation, cluster)) {
+                return Ok(operation_id(operation));
+            }
+            match page["nextPageToken"].as_str() {
+                None | Some("") => return Ok(None),
+                Some(next) => token = next.to_owned(),
+            }
+        }
+        Err(Error::retry(SERVICE, "lists too many operations to find this one among them"))
+    }
+
+    fn inspect(&self, cluster: &Cluster, work_id: &str) -> Result<Observation> {
+        let Some(work) = get(self, &work_path(cluster, work_id))? else {
+            return Ok(Observation::vanished(work_id));
+        };
+        if cluster.site.standing_cluster.is_some() {
+            return Ok(observe_job(&work));
+        }
+        let cluster_id = work["metadata"]["clusterName"].as_str().map(str::to_owned);
+        let service_state = work["metadata"]["state"].as_str().unwrap_or("PENDING").to_owned();
+        if work["done"] != true {
+            return Ok(Observation { cluster_id, service_state, ending: None, presence: Presence::Up });
+        }
+        // A workflow also ends when it could not delete its cluster.
+        let left_over = managed_cluster_path(&work, cluster).map(|path| get(self, &path)).transpose()?.flatten();
+        let presence = match left_over {
+            None => Presence::Gone,
+            Some(left_over) if left_over["status"]["state"] == "DELETING" => Presence::Stopping,
+            Some(_) => Presence::Up,
+        };
+        Ok(Observation { cluster_id, service_state, ending: Some(judge_workflow(&work)), presence })
+    }
+
+    fn stop(&self, cluster: &Cluster, work_id: &str) -> Result<()> {
+        let work_path = work_path(cluster, work_id);
+        let operation = if cluster.site.standing_cluster.is_some() { None } else { get(self, &work_path)? };
+        let (method, path) = match operation.filter(|operation| operation["done"] == true) {
+            Some(finished) => (Method::DELETE, managed_cluster_path(&finished, cluster)),
+            None => (Method::POST, Some(format!("{work_path}:cancel"))),
+        };
+        let body = (method == Method::POST && cluster.site.standing_cluster.is_some()).then(|| json!({}));
+        match path.map(|path| self.call(method, SERVICE, &path, &[], body.as_ref(), Retry::Transient)) {
+            // It has ended, or is ending, on its own.
+            Some(Err(error)) if error.status == Some(404) || error.code == "FAILED_PRECONDITION" => Ok(()),
+            Some(Err(error)) => Err(error.about(format_args!("{SERVICE} {work_id}"))),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn work_path(cluster: &Cluster, work_id: &str) -> String {
+    let collection = if cluster.site.standing_cluster.is_some() { "jobs" } else { "operations" };
+    path(&cluster.site, &format!("{collection}/{work_id}"))
+}
+
+/// Only a cluster that bears this launch's name is ever deleted.
+fn managed_cluster_path(operation: &Value, cluster: &Cluster) -> Option<String> {
+    let name = operation["metadata"]["clusterName"].as_str().filter(|name| name.starts_with(&cluster.name))?;
+    Some(path(&cluster.site, &format!("clusters/{name}")))
+}
+
+/// The creation of the workflow's cluster is an operation too, with the same cluster name and no graph.
+fn is_workflow_of(operation: &Value, cluster: &Cluster) -> bool {
+    let metadata = &operation["metadata"];
+    let is_workflow = metadata["@type"].as_str().is_some_and(|name| name.ends_with(".WorkflowMetadata"));
+    metadata["graph"]["nodes"][0]["stepId"] == cluster.name.as_str()
+        || is_workflow && managed_cluster_path(operation, cluster).is_some()
+}
+
+/// A workflow has no failed state: only its errors tell.
+fn judge_workflow(operation: &Value) -> Ending {
+    let (metadata, error) = (&operation["metadata"], &operation["error"]);
+    let job = &metadata["graph"]["nodes"][0];
+    let text = |value: &Value| value.as_str().filter(|text| !text.is_empty()).map(str::to_owned);
+    if job["state"] == "COMPLETED" || (error.is_null() && job["state"] != "FAILED") {
+        Ending::Succeeded
+    } else if let Some(reason) = text(&metadata["createCluster"]["error"]) {
+        Ending::Failed(format!("the cluster did not start: {reason}"))
+    } else {
+        let reason = text(&job["error"]).or_else(|| text(&error["message"]));
+        Ending::of_failed_job(reason.unwrap_or_else(|| "the workflow failed".to_owned()))
+    }
+}
+
+fn observe_job(job: &Value) -> Observation {
+    let state = job["status"]["state"].as_str().unwrap_or("PENDING");
+    let reason = || job["status"]["details"].as_str().unwrap_or("the job failed").to_owned();
+    let (ending, presence) = match state {
+        "DONE" => (Some(Ending::Succeeded), Presence::Gone),
+        "ERROR" => (Some(Ending::of_failed_job(reason())), Presence::Gone),
+        "CANCELLED" => (Some(Ending::Cancelled), Presence::Gone),
+        "CANCEL_PENDING" | "CANCEL_STARTED" => (Some(Ending::Cancelled), Presence::Stopping),
+        _ => (None, Presence::Up),
+    };
+    Observation { cluster_id: None, service_state: state.to_owned(), ending, presence }
+}

@@ -1,0 +1,129 @@
+//! Finds, judges and stops work on EMR. The work's id is a transient cluster's, or a step's on the standing one.
+
+use aws_sdk_emr::Client;
+use aws_sdk_emr::primitives::DateTime;
+use aws_sdk_emr::types::{
+    ClusterState, ClusterStateChangeReasonCode as Cause, ClusterStatus, StepCancellationOption, StepState, StepStatus,
+    StepSummary,
+};
+use cloud::{Aws, Retry, block_on};
+use lake::Result;
+
+use super::{api_error, client};
+use crate::{Cluster, Control, Ending, Observation, Presence};
+
+/// Allows for a clock that runs ahead of the service's.
+const CLOCK_SKEW_SECONDS: u64 = 15 * 60;
+
+impl Control for Aws {
+    fn find(&self, cluster: &Cluster) -> Result<Option<String>> {
+        let client = client(self, &cluster.site.region, Retry::Transient);
+        if let Some(cluster_id) = &cluster.site.standing_cluster {
+            return Ok(own_step(&client, cluster_id, cluster)?.and_then(|step| step.id));
+        }
+        let earliest_seconds = (cluster.requested_unix_ms / 1000).saturating_sub(CLOCK_SKEW_SECONDS);
+        let request = client.list_clusters().created_after(DateTime::from_secs(earliest_seconds as i64));
+        let mut summaries = request.into_paginator().items().send();
+        while let Some(summary) = block_on(summaries.try_next()).map_err(|error| api_error(error).about("emr"))? {
+            if summary.name() == Some(&cluster.name) {
+                return Ok(summary.id);
+            }
+        }
+        Ok(None)
+    }
+
+    fn inspect(&self, cluster: &Cluster, work_id: &str) -> Result<Observation> {
+        let client = client(self, &cluster.site.region, Retry::Transient);
+        let cluster_id = cluster.site.standing_cluster.as_deref().unwrap_or(work_id);
+        // The cluster is read first: if it has ended, the step that is read next is in its last state.
+        let Some(status) = cluster_status(&client, cluster_id)? else {
+            return Ok(Observation::vanished(cluster_id));
+        };
+        let step = own_step(&client, cluster_id, cluster)?.and_then(|step| step.status);
+        let presence = match status.state() {
+            Some(ClusterState::Terminated | ClusterState::TerminatedWithErrors) => Presence::Gone,
+            Some(ClusterState::Terminating) => Presence::Stopping,
+            _ => Presence::Up,
+        };
+        let ending = judge(&status, step.as_ref(), presence);
+        let (state, presence) = match (&cluster.site.standing_cluster, presence) {
+            (Some(_), Presence::Up) => (
+                step.as_ref().and_then(StepStatus::state).map(StepState::as_str),
+                if ending.is_some() { Presence::Gone } else { Presence::Up },
+            ),
+            _ => (status.state().map(ClusterState::as_str), presence),
+        };
+        let service_state = state.unwrap_or("UNKNOWN").to_owned();
+        Ok(Observation { cluster_id: Some(cluster_id.to_owned()), service_state, ending, presence })
+    }
+
+    fn stop(&self, cluster: &Cluster, work_id: &str) -> Result<()> {
+        let client = client(self, &cluster.site.region, Retry::Transient);
+        let stopped = match &cluster.site.standing_cluster {
+            Some(cluster_id) => {
+                let request = client.cancel_steps().cluster_id(cluster_id).step_ids(work_id);
+                let request = request.step_cancellation_option(StepCancellationOption::TerminateProcess);
+                block_on(request.send()).map(drop).map_err(api_error)
+            }
+            None => block_on(client.terminate_job_flows().job_flow_ids(work_id).send()).map(drop).map_err(api_error),
+        };
+        stopped.map_err(|error| error.about(format_args!("emr {work_id}")))
+    }
+}
+
+/// `None` for a cluster that EMR has forgotten, as it does two months after the end.
+pub(super) fn cluster_status(client: &Client, cluster_id: &str) -> Result<Option<ClusterStatus>> {
+    match block_on(client.describe_cluster().cluster_id(cluster_id).send()).map_err(api_error) {
+        Ok(reply) => Ok(Some(
+            reply.cluster.and_then(|cluster| cluster.status).unwrap_or_else(|| ClusterStatus::builder().build()),
+        )),
+        Err(error) if error.code == "InvalidRequestException" && error.message.contains("is not valid") => Ok(None),
+        Err(error) => Err(error.about(format_args!("emr {cluster_id}"))),
+    }
+}
+
+fn own_step(client: &Client, cluster_id: &str, cluster: &Cluster) -> Result<Option<StepSummary>> {
+    let failed = |error| api_error(error).about(format_args!("emr {cluster_id}"));
+    let mut steps = client.list_steps().cluster_id(cluster_id).into_paginator().items().send();
+    while let Some(step) = block_on(steps.try_next()).map_err(failed)? {
+        if step.name() == Some(&cluster.name) {
+            return Ok(Some(step));
+        }
+    }
+    Ok(None)
+}
+
+/// Success is the step's to report: a cluster that someone stopped is TERMINATED too.
+fn judge(status: &ClusterStatus, step: Option<&StepStatus>, presence: Presence) -> Option<Ending> {
+    let change = status.state_change_reason().filter(|_| presence != Presence::Up);
+    let cause = change.and_then(|change| change.code());
+    let cluster_reason = || {
+        let message = change.and_then(|change| change.message()).unwrap_or("the cluster ended before its step");
+        cause.map_or_else(|| message.to_owned(), |cause| format!("{message} ({})", cause.as_str()))
+    };
+    match (step.and_then(StepStatus::state), cause) {
+        (Some(StepState::Completed), _) => Some(Ending::Succeeded),
+        (_, Some(Cause::InstanceFailure | Cause::InstanceFleetTimeout | Cause::InternalError)) => {
+            Some(Ending::Lost(cluster_reason()))
+        }
+        (Some(StepState::Failed), _) => Some(Ending::of_failed_job(step_reason(step))),
+        (_, Some(Cause::UserRequest)) => Some(Ending::Cancelled),
+        (Some(StepState::Interrupted), _) => Some(Ending::Lost("the step was interrupted".to_owned())),
+        // A standing cluster that went idle just as the step arrived.
+        (_, Some(Cause::AllStepsCompleted)) => Some(Ending::Lost(cluster_reason())),
+        _ if presence != Presence::Up => Some(Ending::Failed(cluster_reason())),
+        (Some(StepState::Cancelled), _) => Some(Ending::Cancelled),
+        _ => None,
+    }
+}
+
+fn step_reason(step: Option<&StepStatus>) -> String {
+    let details = step.and_then(StepStatus::failure_details);
+    let texts: Vec<&str> =
+        details.into_iter().flat_map(|details| [details.reason(), details.message()]).flatten().collect();
+    let reason = if texts.is_empty() { "the step failed".to_owned() } else { texts.join(" ") };
+    match details.and_then(|details| details.log_file()) {
+        Some(log) => format!("{reason} (log: {log})"),
+        None => reason,
+    }
+}

@@ -1,0 +1,220 @@
+//! Amazon EMR: a transient cluster with one step, or a step on the deployment's standing cluster.
+
+mod control;
+
+use std::collections::BTreeMap;
+
+use aws_sdk_emr::Client;
+use aws_sdk_emr::config::http::HttpResponse;
+use aws_sdk_emr::config::retry::RetryConfig;
+use aws_sdk_emr::config::{Builder, Region};
+use aws_sdk_emr::error::{ProvideErrorMetadata, SdkError};
+use aws_sdk_emr::types::{
+    ActionOnFailure, Application, AutoTerminationPolicy, BootstrapActionConfig, ClusterState, EbsBlockDeviceConfig,
+    EbsConfiguration, HadoopJarStepConfig, InstanceGroupConfig, InstanceRoleType, JobFlowInstancesConfig, MarketType,
+    ScriptBootstrapActionConfig, StepConfig, Tag, VolumeSpecification,
+};
+use cloud::{ApiError, Aws, Retry, block_on};
+use lake::settings::Engine;
+use lake::{Error, Result};
+use serde::Deserialize;
+
+use crate::launcher::parse_deployment;
+use crate::{Cluster, Control, Launcher, Order, Site, StartError};
+
+const VARIABLE: &str = "REVIEWLAKE_EMR";
+/// EMR's managed service policy acts only on what carries this tag.
+const MANAGED_POLICY_TAG: &str = "for-use-with-amazon-emr-managed-policies";
+const DEFAULT_DISK_GB: u16 = 100;
+const DEFAULT_IDLE_TIMEOUT_SECONDS: u32 = 900;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Deployment {
+    name: String,
+    release: String,
+    service_role: String,
+    instance_profile: String,
+    subnet_id: String,
+    primary_security_group: Option<String>,
+    worker_security_group: Option<String>,
+    service_security_group: Option<String>,
+    security_configuration: Option<String>,
+    log_uri: Option<String>,
+    primary_type: String,
+    worker_type: String,
+    workers: u16,
+    #[serde(default)]
+    spot_workers: u16,
+    disk_gb: Option<u16>,
+    #[serde(default)]
+    bootstrap: Vec<Script>,
+    idle_timeout_seconds: Option<u32>,
+    time_limit_seconds: Option<u64>,
+    #[serde(default)]
+    tags: BTreeMap<String, String>,
+    standing_cluster: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Script {
+    path: String,
+    args: Option<Vec<String>>,
+}
+
+pub struct Emr {
+    aws: Aws,
+    deployment: Deployment,
+}
+
+impl Emr {
+    /// `json` is the value of `REVIEWLAKE_EMR`.
+    pub fn new(aws: Aws, json: &str) -> Result<Self> {
+        let deployment: Deployment = parse_deployment(VARIABLE, json)?;
+        if deployment.workers == 0 {
+            return Err(Error::misconfigured(VARIABLE, "workers must be at least 1"));
+        }
+        Ok(Self { aws, deployment })
+    }
+
+    fn is_usable(&self, cluster_id: &str) -> Result<bool> {
+        let status = control::cluster_status(&client(&self.aws, self.aws.region(), Retry::Transient), cluster_id)?;
+        let usable =
+            [ClusterState::Starting, ClusterState::Bootstrapping, ClusterState::Running, ClusterState::Waiting];
+        Ok(status.and_then(|status| status.state).is_some_and(|state| usable.contains(&state)))
+    }
+
+    fn run_job_flow(&self, client: &Client, cluster: &Cluster, order: &Order) -> Result<Option<String>, ApiError> {
+        let deployment = &self.deployment;
+        let mut tags = deployment.tags.clone();
+        let own_tags = [
+            (MANAGED_POLICY_TAG, "true"),
+            ("reviewlake-deployment", &deployment.name),
+            ("reviewlake-run", &cluster.run),
+        ];
+        tags.extend(own_tags.map(|(key, value)| (key.to_owned(), value.to_owned())));
+        let idle_timeout_seconds = deployment.idle_timeout_seconds.unwrap_or(DEFAULT_IDLE_TIMEOUT_SECONDS);
+        let request = client
+            .run_job_flow()
+            .name(&cluster.name)
+            .release_label(&deployment.release)
+            .applications(Application::builder().name("Spark").build())
+            .service_role(&deployment.service_role)
+            .job_flow_role(&deployment.instance_profile)
+            .set_security_configuration(deployment.security_configuration.clone())
+            .set_log_uri(deployment.log_uri.clone())
+            .instances(self.instances(order))
+            .set_bootstrap_actions(Some(deployment.bootstrap.iter().map(bootstrap_action).collect()))
+            .steps(step(cluster, order, ActionOnFailure::TerminateCluster))
+            .auto_termination_policy(AutoTerminationPolicy::builder().idle_timeout(idle_timeout_seconds.into()).build())
+            .visible_to_all_users(true)
+            .set_tags(Some(
+                tags.into_iter().map(|(key, value)| Tag::builder().key(key).value(value).build()).collect(),
+            ));
+        Ok(block_on(request.send()).map_err(api_error)?.job_flow_id)
+    }
+
+    /// Spot nodes are task nodes only: Spark outlives their loss, and HDFS and the driver never run on them.
+    fn instances(&self, order: &Order) -> JobFlowInstancesConfig {
+        let deployment = &self.deployment;
+        let (num_core, num_spot) = order.num_workers(deployment.workers.into(), deployment.spot_workers.into());
+        let disk_gb = deployment.disk_gb.unwrap_or(DEFAULT_DISK_GB);
+        let volume = VolumeSpecification::builder().volume_type("gp3").size_in_gb(disk_gb.into()).build();
+        let device = EbsBlockDeviceConfig::builder().volume_specification(volume).volumes_per_instance(1).build();
+        let disk = EbsConfiguration::builder().ebs_block_device_configs(device).build();
+        let groups = [
+            (InstanceRoleType::Master, MarketType::OnDemand, &deployment.primary_type, 1),
+            (InstanceRoleType::Core, MarketType::OnDemand, &deployment.worker_type, num_core),
+            (InstanceRoleType::Task, MarketType::Spot, &deployment.worker_type, num_spot),
+        ];
+        let groups = groups.into_iter().filter(|(.., count)| *count > 0).map(|(role, market, instance_type, count)| {
+            let group = InstanceGroupConfig::builder().instance_role(role).market(market).instance_type(instance_type);
+            group.instance_count(count as i32).ebs_configuration(disk.clone()).build()
+        });
+        JobFlowInstancesConfig::builder()
+            .set_instance_groups(Some(groups.collect()))
+            .ec2_subnet_id(&deployment.subnet_id)
+            .set_emr_managed_master_security_group(deployment.primary_security_group.clone())
+            .set_emr_managed_slave_security_group(deployment.worker_security_group.clone())
+            .set_service_access_security_group(deployment.service_security_group.clone())
+            .keep_job_flow_alive_when_no_steps(false)
+            .termination_protected(false)
+            .build()
+    }
+}
+
+impl Launcher for Emr {
+    fn engine(&self) -> Engine {
+        Engine::Emr
+    }
+
+    fn site(&self) -> Result<Site> {
+        let standing_cluster = match &self.deployment.standing_cluster {
+            Some(cluster_id) if self.is_usable(cluster_id)? => Some(cluster_id.clone()),
+            _ => None,
+        };
+        Ok(Site {
+            engine: Engine::Emr,
+            region: self.aws.region().to_owned(),
+            project: String::new(),
+            standing_cluster,
+            time_limit_seconds: self.deployment.time_limit_seconds.unwrap_or(crate::DEFAULT_TIME_LIMIT_SECONDS),
+        })
+    }
+
+    fn start(&self, cluster: &Cluster, order: &Order) -> Result<String, StartError> {
+        if !order.lake_url.starts_with("s3://") {
+            return Err(StartError::Refused("EMR reads only a lake at an s3:// address".to_owned()));
+        }
+        let client = client(&self.aws, &cluster.site.region, Retry::Never);
+        let work_id = match &cluster.site.standing_cluster {
+            Some(cluster_id) => {
+                let step = step(cluster, order, ActionOnFailure::Continue);
+                let reply = block_on(client.add_job_flow_steps().job_flow_id(cluster_id).steps(step).send());
+                reply.map_err(api_error)?.step_ids().first().cloned()
+            }
+            None => self.run_job_flow(&client, cluster, order)?,
+        };
+        work_id.ok_or_else(|| StartError::Unknown("the reply holds no id".to_owned()))
+    }
+
+    fn control(&self) -> &dyn Control {
+        &self.aws
+    }
+}
+
+fn step(cluster: &Cluster, order: &Order, on_failure: ActionOnFailure) -> StepConfig {
+    let mut args = ["spark-submit", "--deploy-mode", "client"].map(str::to_owned).to_vec();
+    args.extend(order.spark_properties().flat_map(|(name, value)| ["--conf".to_owned(), format!("{name}={value}")]));
+    args.extend(["--py-files".to_owned(), order.package_file(), order.main_file()]);
+    args.extend([order.lake_url.clone(), order.spec_key.clone()]);
+    let command = HadoopJarStepConfig::builder().jar("command-runner.jar").set_args(Some(args)).build();
+    StepConfig::builder().name(&cluster.name).action_on_failure(on_failure).hadoop_jar_step(command).build()
+}
+
+fn bootstrap_action(script: &Script) -> BootstrapActionConfig {
+    let action = ScriptBootstrapActionConfig::builder().path(&script.path).set_args(script.args.clone()).build();
+    let name = script.path.rsplit('/').next().unwrap_or(&script.path);
+    BootstrapActionConfig::builder().name(name).script_bootstrap_action(action).build()
+}
+
+fn client(aws: &Aws, region: &str, retry: Retry) -> Client {
+    let config = Builder::from(aws.sdk_config()).region(Region::new(region.to_owned()));
+    Client::from_conf(match retry {
+        Retry::Transient => config.build(),
+        Retry::Never => config.retry_config(RetryConfig::disabled()).build(),
+    })
+}
+
+fn api_error<E: ProvideErrorMetadata + std::error::Error + 'static>(error: SdkError<E, HttpResponse>) -> ApiError {
+    let status = error.as_service_error().and(error.raw_response()).map(|response| response.status().as_u16());
+    let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+    let message = error.message().map(str::to_owned).or_else(|| causes.last().map(ToString::to_string));
+    ApiError {
+        // A success that cannot be read says no more than silence does.
+        status: status.filter(|status| *status >= 300),
+        code: error.code().unwrap_or_default().to_owned(),
+        message: message.unwrap_or_default(),
+    }
+}

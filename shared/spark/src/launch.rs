@@ -1,0 +1,115 @@
+//! Takes a due run one step further on a cloud's cluster. Nothing here waits for one.
+
+use std::thread;
+use std::time::Duration;
+
+use lake::{Error, Job, Result, layout};
+
+use crate::{Cluster, Ending, Launcher, Order, StartError, upkeep};
+
+/// A lost launch is repeated once, on on-demand nodes only.
+const MAX_NUM_LOST: u32 = 1;
+const PAUSES_WHEN_THROTTLED: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(2)];
+
+/// Makes sure that `job`'s run is under way, and says how it stands. It is an error if the run cannot succeed.
+///
+/// `seen` is the data set's record, read *before* the caller found no result in the lake: only then does a job that
+/// has succeeded without leaving one count as failed. `prepare` writes the job's specification and returns its key.
+pub fn advance(
+    job: &Job,
+    launcher: &dyn Launcher,
+    seen: Option<&Cluster>,
+    prepare: impl FnOnce() -> Result<String>,
+) -> Result<String> {
+    let num_lost = match seen {
+        Some(cluster) if cluster.is_remote() => match next_step(job, cluster)? {
+            Step::Wait => return Ok(cluster.status().to_string()),
+            Step::Launch { num_lost } => num_lost,
+        },
+        _ => 0,
+    };
+    let mut order = Order {
+        lake_url: job.store.url("").trim_end_matches('/').to_owned(),
+        spec_key: prepare()?,
+        settings: job.settings.spark.clone(),
+    };
+    if num_lost > 0 {
+        order.settings.spot_workers = Some(0);
+    }
+    let mut cluster = Cluster::new(job, launcher.site()?, seen, num_lost);
+    if !cluster.replace(&*job.store, seen)? {
+        return Ok("another invocation has taken over its cluster".to_owned());
+    }
+    start(job, launcher, &mut cluster, &order)?;
+    Ok(cluster.status().to_string())
+}
+
+enum Step {
+    Wait,
+    Launch { num_lost: u32 },
+}
+
+fn next_step(job: &Job, cluster: &Cluster) -> Result<Step> {
+    let num_lost = match cluster.ending.as_ref() {
+        _ if cluster.run != job.id || cluster.is_closed => 0,
+        None | Some(Ending::Superseded) => 0,
+        Some(Ending::Refused(_)) => cluster.num_lost,
+        Some(Ending::Lost(_)) if cluster.num_lost < MAX_NUM_LOST => cluster.num_lost + 1,
+        Some(_) => return Err(cluster.failure()),
+    };
+    Ok(if cluster.is_gone { Step::Launch { num_lost } } else { Step::Wait })
+}
+
+fn start(job: &Job, launcher: &dyn Launcher, cluster: &mut Cluster, order: &Order) -> Result<()> {
+    let store = &*job.store;
+    let mut started = launcher.start(cluster, order);
+    for pause in PAUSES_WHEN_THROTTLED {
+        if matches!(started, Err(StartError::Throttled(_))) {
+            thread::sleep(pause);
+            started = launcher.start(cluster, order);
+        }
+    }
+    match &started {
+        Ok(work_id) => {
+            tracing::info!(dataset = job.dataset, engine = launcher.engine().name(), id = work_id, "started on Spark");
+            cluster.update(store, |cluster| (cluster.work_id, cluster.is_gone) = (Some(work_id.clone()), false))?;
+        }
+        Err(StartError::Unknown(problem)) => {
+            tracing::warn!(dataset = job.dataset, problem, "no answer to the start; looking for the cluster");
+        }
+        Err(StartError::Throttled(reason) | StartError::Refused(reason)) => cluster.update(store, |cluster| {
+            cluster.end(Ending::Refused(reason.clone()));
+            cluster.is_gone = true;
+        })?,
+    }
+    if let Err(StartError::Refused(reason)) = started {
+        return Err(Error::misconfigured(launcher.engine().name(), format_args!("refuses to start the job: {reason}")));
+    }
+    upkeep::refresh_patiently(store, launcher.control(), cluster)
+}
+
+impl Cluster {
+    /// Whether a cloud's cluster is at work, and can still be expected to deliver.
+    pub fn is_training(&self) -> bool {
+        let is_in_time = self.age_ms() / 1000 <= self.site.time_limit_seconds;
+        self.is_remote() && self.ending.is_none() && is_in_time
+    }
+
+    /// Whether Spark may have left a result of `run` in the lake.
+    pub fn is_of(&self, run: &str) -> bool {
+        self.run == run
+    }
+
+    /// The error for a run whose launch has ended without a result.
+    pub(crate) fn failure(&self) -> Error {
+        let place =
+            [self.site.engine.name()].into_iter().chain(self.cluster_id.as_deref()).collect::<Vec<_>>().join(" ");
+        let what_happened = match self.ending.as_ref().map(|ending| (ending, ending.reason())) {
+            Some((_, Some(reason))) => format!("failed: {reason}"),
+            Some((Ending::Cancelled, _)) => "was cancelled".to_owned(),
+            _ => "ended without writing its result".to_owned(),
+        };
+        let message = format!("training on {place} {what_happened}; `reviewlake retry` starts it again");
+        Error::quarantine(layout::landing_folder(&self.dataset), message)
+    }
+}

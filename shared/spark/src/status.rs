@@ -1,0 +1,60 @@
+//! A cluster's record as `reviewlake status` shows it.
+
+use std::fmt;
+
+use lake::settings::Engine;
+use serde::Serialize;
+
+use crate::{Cluster, Ending};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct ClusterStatus {
+    pub engine: Engine,
+    /// The service's id or name for the cluster, once it is known.
+    pub id: Option<String>,
+    pub run: String,
+    /// `requested`, `running`, `succeeded`, `refused`, `lost`, `failed`, `cancelled` or `superseded`.
+    pub state: &'static str,
+    /// The service's own word, as of the last look.
+    pub service_state: Option<String>,
+    pub reason: Option<String>,
+    /// Whether something may still be running for this training.
+    pub active: bool,
+}
+
+impl Cluster {
+    pub fn status(&self) -> ClusterStatus {
+        let state = match self.ending {
+            None if self.work_id.is_none() && self.is_remote() => "requested",
+            None => "running",
+            Some(Ending::Succeeded) => "succeeded",
+            Some(Ending::Refused(_)) => "refused",
+            Some(Ending::Lost(_)) => "lost",
+            Some(Ending::Failed(_)) => "failed",
+            Some(Ending::Cancelled) => "cancelled",
+            Some(Ending::Superseded) => "superseded",
+        };
+        ClusterStatus {
+            engine: self.site.engine,
+            id: self.cluster_id.clone(),
+            run: self.run.clone(),
+            state,
+            service_state: self.service_state.clone(),
+            reason: self.ending.as_ref().and_then(Ending::reason).map(str::to_owned),
+            active: !self.is_gone,
+        }
+    }
+}
+
+impl fmt::Display for ClusterStatus {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.engine.name())?;
+        self.id.iter().try_for_each(|id| write!(formatter, " {id}"))?;
+        write!(formatter, ": {}", self.state)?;
+        if self.active && !matches!(self.state, "requested" | "running") {
+            formatter.write_str(", stopping")?;
+        }
+        self.service_state.iter().try_for_each(|state| write!(formatter, " ({state})"))?;
+        self.reason.iter().try_for_each(|reason| write!(formatter, ": {reason}"))
+    }
+}

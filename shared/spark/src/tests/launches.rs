@@ -1,0 +1,230 @@
+use std::sync::{Barrier, Mutex, MutexGuard};
+use std::thread;
+
+use lake::settings::Engine;
+use lake::{Error, ErrorKind, Job, Result};
+
+use super::{job, record};
+use crate::upkeep::CONFIRMATION_MS;
+use crate::{Cluster, Control, Ending, Launcher, Observation, Order, Presence, Site, StartError, advance};
+
+const TIME_LIMIT_SECONDS: u64 = 3600;
+
+struct Started {
+    name: String,
+    num_spot_workers: u32,
+    ending: Option<Ending>,
+    presence: Presence,
+}
+
+#[derive(Default)]
+struct State {
+    started: Vec<Started>,
+    drops_requests: bool,
+    drops_replies: bool,
+    lists_nothing: bool,
+    throttles_looks: bool,
+}
+
+#[derive(Default)]
+struct Service(Mutex<State>);
+
+impl Service {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap()
+    }
+
+    fn presences(&self) -> Vec<Presence> {
+        self.state().started.iter().map(|started| started.presence).collect()
+    }
+
+    fn set_last(&self, ending: Ending, presence: Presence) {
+        let mut state = self.state();
+        let last = state.started.last_mut().unwrap();
+        (last.ending, last.presence) = (Some(ending), presence);
+    }
+
+    /// What the pipeline does at each event or tick.
+    fn look(&self, job: &Job) -> Result<String> {
+        let mut seen = Cluster::read(&*job.store, &job.dataset)?;
+        if let Some(cluster) = &mut seen {
+            cluster.supersede_unless(&*job.store, &job.id)?;
+            cluster.tend(&*job.store, Some(self))?;
+        }
+        advance(job, self, seen.as_ref(), || Ok("spec.json".to_owned()))
+    }
+}
+
+impl Launcher for Service {
+    fn engine(&self) -> Engine {
+        Engine::Emr
+    }
+
+    fn site(&self) -> Result<Site> {
+        Ok(Site { engine: Engine::Emr, time_limit_seconds: TIME_LIMIT_SECONDS, ..Site::default() })
+    }
+
+    fn start(&self, cluster: &Cluster, order: &Order) -> Result<String, StartError> {
+        let mut state = self.state();
+        if !state.drops_requests {
+            let (name, num_spot_workers) = (cluster.name.clone(), order.num_workers(2, 4).1);
+            state.started.push(Started { name, num_spot_workers, ending: None, presence: Presence::Up });
+        }
+        match state.drops_requests || state.drops_replies {
+            true => Err(StartError::Unknown("connection reset".to_owned())),
+            false => Ok((state.started.len() - 1).to_string()),
+        }
+    }
+
+    fn control(&self) -> &dyn Control {
+        self
+    }
+}
+
+impl Control for Service {
+    fn find(&self, cluster: &Cluster) -> Result<Option<String>> {
+        let state = self.state();
+        let index = state.started.iter().position(|started| started.name == cluster.name && !state.lists_nothing);
+        Ok(index.map(|index| index.to_string()))
+    }
+
+    fn inspect(&self, _: &Cluster, work_id: &str) -> Result<Observation> {
+        let state = self.state();
+        if state.throttles_looks {
+            return Err(Error::retry("service", "rate exceeded"));
+        }
+        let started = &state.started[work_id.parse::<usize>().unwrap()];
+        Ok(Observation { ending: started.ending.clone(), presence: started.presence, ..Observation::default() })
+    }
+
+    fn stop(&self, _: &Cluster, work_id: &str) -> Result<()> {
+        self.state().started[work_id.parse::<usize>().unwrap()].presence = Presence::Stopping;
+        Ok(())
+    }
+}
+
+fn let_pass(job: &Job, milliseconds: u64) {
+    record(job).update(&*job.store, |cluster| cluster.requested_unix_ms -= milliseconds).unwrap();
+}
+
+#[test]
+fn invocations_that_race_without_a_lease_start_one_cluster() {
+    let (job, service, barrier) = (job(), Service::default(), Barrier::new(8));
+    let prepare = || {
+        barrier.wait();
+        Ok("spec.json".to_owned())
+    };
+    thread::scope(|scope| {
+        for _ in 0..8 {
+            scope.spawn(|| advance(&job, &service, None, prepare).unwrap());
+        }
+    });
+    assert_eq!(service.presences(), [Presence::Up]);
+}
+
+#[test]
+fn a_cluster_that_is_listed_late_is_adopted() {
+    let (job, service) =
+        (job(), Service(Mutex::new(State { drops_replies: true, lists_nothing: true, ..State::default() })));
+    for _ in 0..3 {
+        assert_eq!(service.look(&job).unwrap(), "emr: requested");
+    }
+    service.state().lists_nothing = false;
+    let_pass(&job, 2 * CONFIRMATION_MS);
+    service.look(&job).unwrap();
+    assert_eq!((record(&job).status().state, service.presences()), ("running", vec![Presence::Up]));
+}
+
+#[test]
+fn a_request_that_never_arrived_is_repeated_after_a_wait() {
+    let (job, service) = (job(), Service(Mutex::new(State { drops_requests: true, ..State::default() })));
+    service.look(&job).unwrap();
+    service.state().drops_requests = false;
+    service.look(&job).unwrap();
+    assert_eq!(service.presences(), []);
+    let_pass(&job, CONFIRMATION_MS + 1);
+    service.look(&job).unwrap();
+    assert_eq!(service.presences(), [Presence::Up]);
+}
+
+#[test]
+fn a_cluster_that_is_cancelled_before_it_is_found_is_stopped_when_it_is() {
+    let (job, service) =
+        (job(), Service(Mutex::new(State { drops_replies: true, lists_nothing: true, ..State::default() })));
+    service.look(&job).unwrap();
+    assert!(record(&job).cancel(&*job.store, Some(&service)).unwrap());
+    service.state().lists_nothing = false;
+    assert!(service.look(&job).unwrap_err().message.contains("was cancelled"));
+    assert_eq!(service.presences(), [Presence::Stopping]);
+}
+
+#[test]
+fn a_lost_cluster_is_replaced_once_without_spot_nodes_and_only_when_it_is_gone() {
+    let (job, service) = (job(), Service::default());
+    let lost = || Ending::Lost("a node went away".to_owned());
+    service.look(&job).unwrap();
+    service.set_last(lost(), Presence::Up);
+    service.look(&job).unwrap();
+    assert_eq!(service.presences(), [Presence::Stopping]);
+    service.set_last(lost(), Presence::Gone);
+    service.look(&job).unwrap();
+    service.set_last(lost(), Presence::Gone);
+    assert!(service.look(&job).unwrap_err().message.contains("a node went away"));
+    let num_spot_workers: Vec<_> = service.state().started.iter().map(|started| started.num_spot_workers).collect();
+    assert_eq!(num_spot_workers, [4, 0]);
+}
+
+#[test]
+fn cancelling_a_lost_cluster_prevents_its_replacement() {
+    let (job, service) = (job(), Service::default());
+    service.look(&job).unwrap();
+    service.set_last(Ending::Lost("a node went away".to_owned()), Presence::Gone);
+    record(&job).tend(&*job.store, Some(&service)).unwrap();
+    assert!(record(&job).cancel(&*job.store, Some(&service)).unwrap());
+    assert!(service.look(&job).is_err());
+    assert_eq!(service.presences(), [Presence::Gone]);
+}
+
+#[test]
+fn a_failure_stands_until_it_is_reopened() {
+    for ending in [Ending::Failed("out of memory".to_owned()), Ending::Succeeded, Ending::Cancelled] {
+        let (job, service) = (job(), Service::default());
+        service.look(&job).unwrap();
+        record(&job).reopen(&*job.store).unwrap();
+        service.set_last(ending, Presence::Gone);
+        for _ in 0..2 {
+            assert_eq!(service.look(&job).unwrap_err().kind, ErrorKind::Quarantine);
+        }
+        record(&job).reopen(&*job.store).unwrap();
+        service.look(&job).unwrap();
+        assert_eq!(service.presences(), [Presence::Gone, Presence::Up]);
+    }
+}
+
+#[test]
+fn the_time_limit_stops_a_cluster_even_while_looks_are_throttled() {
+    let (job, service) = (job(), Service::default());
+    service.look(&job).unwrap();
+    service.state().throttles_looks = true;
+    service.look(&job).unwrap();
+    let_pass(&job, (TIME_LIMIT_SECONDS + 1) * 1000);
+    assert!(service.look(&job).unwrap_err().message.contains("time limit of 60 minutes"));
+    assert_eq!(service.presences(), [Presence::Stopping]);
+}
+
+#[test]
+fn an_old_view_of_the_lake_cannot_stop_a_newer_cluster() {
+    let (first, service) = (job(), Service::default());
+    let second = Job { id: "run-b".to_owned(), ..first.clone() };
+    service.look(&first).unwrap();
+    let mut old_view = record(&first);
+    service.look(&second).unwrap();
+    service.set_last(Ending::Cancelled, Presence::Gone);
+    service.look(&second).unwrap();
+
+    old_view.supersede_unless(&*first.store, "run-c").unwrap();
+    old_view.tend(&*first.store, Some(&service)).unwrap();
+    advance(&first, &service, Some(&record(&first)), || unreachable!("one cluster at a time")).unwrap();
+    assert_eq!(service.presences(), [Presence::Gone, Presence::Up]);
+    assert_eq!((record(&first).run.as_str(), record(&first).ending), ("run-b", None));
+}
