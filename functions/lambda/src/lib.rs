@@ -1,1 +1,100 @@
-//! The AWS Lambda host.
+//! The AWS Lambda host: turns each invocation into calls on the pipeline.
+//!
+//! It never invokes itself or sends a message. Work that one invocation leaves is picked up by the schedule.
+
+mod event;
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use cloud::Address;
+use lake::{Budget, Error, Result, Stage};
+use lambda_runtime::{Context, LambdaEvent, service_fn};
+use pipeline::Pipeline;
+use serde_json::{Value, json};
+
+use crate::event::{Hint, Message};
+
+/// The runtime library panics without these.
+const SET_BY_LAMBDA: [&str; 4] = [
+    "AWS_LAMBDA_RUNTIME_API",
+    "AWS_LAMBDA_FUNCTION_NAME",
+    "AWS_LAMBDA_FUNCTION_MEMORY_SIZE",
+    "AWS_LAMBDA_FUNCTION_VERSION",
+];
+
+/// One stage of one lake.
+pub struct Function {
+    pub pipeline: Pipeline,
+    pub address: Address,
+    pub stage: Stage,
+}
+
+impl Function {
+    /// Answers invocations until Lambda ends the process.
+    pub fn serve(self) -> Result<()> {
+        if let Some(name) = SET_BY_LAMBDA.into_iter().find(|name| std::env::var(name).is_err()) {
+            return Err(Error::misconfigured(name, "is not set; `serve lambda` only runs inside AWS Lambda"));
+        }
+        let function = Arc::new(self);
+        let handler = service_fn(|event: LambdaEvent<Value>| {
+            let function = Arc::clone(&function);
+            async move {
+                let work = move || function.invoke(&event.payload, budget(&event.context));
+                Ok::<_, lambda_runtime::Error>(
+                    tokio::task::spawn_blocking(work).await?.map_err(|error| error.to_string())?,
+                )
+            }
+        });
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+        let runtime = runtime.map_err(|error| Error::retry("the Lambda runtime", error))?;
+        runtime.block_on(lambda_runtime::run(handler)).map_err(|error| Error::retry("the Lambda runtime", error))
+    }
+
+    fn invoke(&self, event: &Value, budget: Budget) -> Result<Value> {
+        let pipeline = self.pipeline.with_budget(budget);
+        let Some(messages) = event::sqs_messages(event) else {
+            return self.follow(&pipeline, event).map(|()| json!({}));
+        };
+        let time_at_start = budget.time_left().unwrap_or_default();
+        let mut failures = Vec::new();
+        for Message { id, body } in messages {
+            // Running out of time would bring back the whole batch, finished messages included.
+            let has_time = budget.time_left().is_none_or(|left| left >= time_at_start / 2);
+            if !has_time || self.follow(&pipeline, &serde_json::from_str(body).unwrap_or_default()).is_err() {
+                failures.push(json!({"itemIdentifier": id}));
+            }
+        }
+        Ok(json!({"batchItemFailures": failures}))
+    }
+
+    /// Follows every hint, even after one has failed.
+    fn follow(&self, pipeline: &Pipeline, event: &Value) -> Result<()> {
+        let Some(hints) = event::hints(event) else {
+            let error = Error::quarantine("event", "is not from S3 or EventBridge, nor {\"reconcile\": true}");
+            tracing::error!(%error, "cannot read an event");
+            return Err(error);
+        };
+        let results: Vec<_> = hints.iter().map(|hint| self.follow_hint(pipeline, hint)).collect();
+        results.into_iter().collect()
+    }
+
+    fn follow_hint(&self, pipeline: &Pipeline, hint: &Hint) -> Result<()> {
+        let (key, result) = match hint {
+            Hint::Reconcile => (None, pipeline.reconcile_stage(self.stage)),
+            Hint::Object { bucket, name } => {
+                let Some(key) = self.address.key_of(bucket, name) else {
+                    tracing::warn!(bucket, key = name, "ignored an object outside the lake");
+                    return Ok(());
+                };
+                (Some(key), pipeline.handle(self.stage, key))
+            }
+        };
+        result.map(drop).inspect_err(|error| tracing::warn!(key, %error, "asked for the event again"))
+    }
+}
+
+fn budget(context: &Context) -> Budget {
+    let time_left = context.deadline().duration_since(SystemTime::now()).unwrap_or_default();
+    Budget::of_function(context.env_config.memory.unsigned_abs().into(), time_left)
+}

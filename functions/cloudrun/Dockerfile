@@ -1,0 +1,6 @@
+# scripts/package puts this file beside the binary. The base has glibc, libgcc and root certificates, and no shell.
+FROM gcr.io/distroless/cc-debian12:nonroot
+COPY reviewlake /reviewlake
+USER nonroot
+ENTRYPOINT ["/reviewlake"]
+CMD ["serve", "cloud-run"]
