@@ -25,6 +25,7 @@ jobs:
     # A fork's pull request gets no token, so it could not be planned.
     if: vars.DEPLOY_CLOUDS != '' && (github.event_name != 'pull_request' || github.event.pull_request.head.repo.full_name == github.repository)
     runs-on: ubuntu-24.04
+    container: python:3.11-bookworm
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v6

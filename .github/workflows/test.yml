@@ -16,16 +16,13 @@ concurrency:
 jobs:
   test:
     runs-on: ubuntu-24.04
+    container: python:3.11-bookworm
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
       - uses: ./.github/actions/toolchain
-      - uses: actions/setup-java@v5
-        with:
-          distribution: temurin
-          java-version: "17"
       - uses: Swatinem/rust-cache@v2
       - run: scripts/test
 

@@ -97,6 +97,7 @@ def test_a_release_must_be_tagged_with_the_crates_version(run, stubs):
 
 
 def test_a_release_has_the_command_the_artifacts_and_their_sums(run, stubs, tmp_path):
+    assert "nothing to publish" in run("release", "v1.2.3", "--publish").stderr
     assert run("release", "v1.2.3").returncode == 0
     assert stubs.calls() == ["package"]
     assert run("release", "v1.2.3", "--publish").returncode == 0

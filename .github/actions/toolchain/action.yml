@@ -1,5 +1,7 @@
 name: Toolchain
-description: The Rust and Python that the scripts expect. They install the rest themselves.
+description: >-
+  Rust, for jobs in a Debian 12 container with Python; the scripts install the rest. A binary built on the runner's own
+  system would need a newer glibc than Lambda has.
 
 runs:
   using: composite
@@ -8,6 +10,3 @@ runs:
       with:
         toolchain: "1.95"
         components: clippy, rustfmt
-    - uses: actions/setup-python@v6
-      with:
-        python-version: "3.11"
