@@ -129,6 +129,10 @@ variable "emr" {
     condition     = try(var.emr.time_limit_minutes >= 10 && var.emr.time_limit_minutes <= 1440, true)
     error_message = "emr.time_limit_minutes must be from 10 to 1440."
   }
+  validation {
+    condition     = try(alltrue([for value in var.emr : try(value % 1 == 0, true)]), true)
+    error_message = "The numbers in emr must be whole: the train stage would refuse to start."
+  }
 }
 
 variable "force_destroy" {

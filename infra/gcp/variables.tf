@@ -142,6 +142,10 @@ variable "dataproc" {
     condition     = try(var.dataproc.time_limit_minutes >= 10 && var.dataproc.time_limit_minutes <= 1440, true)
     error_message = "dataproc.time_limit_minutes must be from 10 to 1440."
   }
+  validation {
+    condition     = try(alltrue([for value in var.dataproc : try(value % 1 == 0, true)]), true)
+    error_message = "The numbers in dataproc must be whole: the train stage would refuse to start."
+  }
 }
 
 variable "force_destroy" {

@@ -109,3 +109,13 @@ run "a_missing_package_is_named" {
 
   expect_failures = [aws_s3_object.package]
 }
+
+run "half_a_worker_is_refused" {
+  command = plan
+
+  variables {
+    emr = { workers = 2.5 }
+  }
+
+  expect_failures = [var.emr]
+}
