@@ -7,6 +7,8 @@ mod hosts;
 mod json_logs;
 mod landing;
 mod logging;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod old_glibc;
 mod output;
 mod summary;
 
