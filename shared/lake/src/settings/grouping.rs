@@ -8,7 +8,6 @@ use super::Check;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TopicSettings {
-    pub enabled: bool,
     pub count: usize,
     pub passes: usize,
     /// Words shown for each topic.
@@ -19,7 +18,7 @@ pub struct TopicSettings {
 
 impl Default for TopicSettings {
     fn default() -> Self {
-        Self { enabled: true, count: 10, passes: 10, top_words: 10, sample_rows: 20_000 }
+        Self { count: 10, passes: 10, top_words: 10, sample_rows: 20_000 }
     }
 }
 
@@ -36,7 +35,6 @@ impl TopicSettings {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ClusterSettings {
-    pub enabled: bool,
     pub count: usize,
     /// The most reviews that are fitted on one machine.
     pub sample_rows: usize,
@@ -44,7 +42,7 @@ pub struct ClusterSettings {
 
 impl Default for ClusterSettings {
     fn default() -> Self {
-        Self { enabled: true, count: 4, sample_rows: 50_000 }
+        Self { count: 4, sample_rows: 50_000 }
     }
 }
 
