@@ -33,7 +33,11 @@ impl Cost {
 }
 
 pub fn estimate(job: &Job, inputs: &[RunInput]) -> Cost {
-    Cost::default().then(of_supervised(job, inputs))
+    Cost::default()
+        .then(of_supervised(job, inputs))
+        .then(crate::topics::cost(job, inputs))
+        .then(crate::clusters::cost(job, inputs))
+        .then(crate::recommend::cost(job, inputs))
 }
 
 fn of_supervised(job: &Job, inputs: &[RunInput]) -> Cost {

@@ -1,21 +1,32 @@
 //! The train stage: models, metrics, predictions and recommendations.
 
+mod clusters;
 mod cost;
 mod encoder;
 mod model_file;
 mod phrases;
+mod recommend;
 mod review_model;
 mod selection;
+pub mod spark;
 mod split;
 mod supervised;
 mod terms;
+mod thinning;
+mod topics;
 mod tree_params;
+mod unsupervised;
 mod vocabulary;
 
+pub use clusters::ClusterModel;
 pub use cost::{Cost, estimate};
 use lake::manifest::{Run, RunInput};
+use lake::settings::Task;
 use lake::{Job, Result};
 pub use review_model::ReviewModel;
+pub use topics::TopicModel;
+
+pub use self::recommend::{RecommendModel, Suggestion, Suggestions};
 
 /// Whether a training can afford every row.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,6 +45,17 @@ pub fn train(job: &Job, inputs: &[RunInput], fit: Fit) -> Result<Run> {
         run.warnings.push(format!("Trained on a sample, whose size each task's notes give: {reason}"));
     }
     supervised::run(job, inputs, &fit, &mut run)?;
+    if unsupervised::is_due(job, inputs, Task::Topics) {
+        run.tasks.insert(Task::Topics.to_string(), topics::run(job, inputs)?);
+    }
+    if unsupervised::is_due(job, inputs, Task::Clusters) {
+        run.tasks.insert(Task::Clusters.to_string(), clusters::run(job, inputs)?);
+    }
+    if job.settings.train.runs(Task::Recommend) {
+        let (result, tables) = recommend::run(job, inputs, &fit)?;
+        run.tasks.insert(Task::Recommend.to_string(), result);
+        run.tables.extend(tables);
+    }
     Ok(run)
 }
 

@@ -34,7 +34,7 @@ pub(crate) struct Selection {
     rules: RowSettings,
     split: Split,
     parts: Vec<SelectedPart>,
-    groups: Vec<Group>,
+    pub(crate) groups: Vec<Group>,
 }
 
 /// The feature file and the `reviews` file of each part that `rules.files` admits.

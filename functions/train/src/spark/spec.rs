@@ -1,0 +1,151 @@
+//! What the Spark job is asked to fit. `infra/spark/reviewlake_spark/spec.py` mirrors it.
+
+use lake::settings::{Number, RowSettings, Task};
+use lake::stored::Stored;
+use serde::{Deserialize, Serialize};
+
+use crate::encoder::Encoder;
+use crate::topics::words::Words;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Spec {
+    /// The job writes nowhere else.
+    pub folder: String,
+    pub seed: u32,
+    /// Follows from the data and not from the cluster, since random draws are made per partition.
+    pub num_partitions: u64,
+    pub reviews: Reviews,
+    pub supervised: Option<Supervised>,
+    pub topics: Option<Topics>,
+    pub clusters: Option<Clusters>,
+    pub als: Option<Als>,
+    /// Tasks that cannot run, and why.
+    pub skipped: Vec<(Task, String)>,
+    /// The budget that sized the samples. Collecting must draw the same ones, wherever it runs.
+    pub memory_num_bytes: u64,
+}
+
+impl Stored for Spec {
+    const FORMAT: &'static str = "spark-spec";
+    const VERSION: u32 = 1;
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Reviews {
+    /// Feature files. Of a review's copies, that in the earliest counts.
+    pub parts: Vec<String>,
+    pub rules: RowSettings,
+    pub split: Split,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Split {
+    pub seed: u32,
+    pub test_share: f64,
+    pub by_item: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Supervised {
+    pub encoder: Encoder,
+    pub num_vocabulary_rows: usize,
+    pub num_folds: usize,
+    pub folds_hold_items: bool,
+    /// Above zero, this share of the training rows is held out once, in place of the folds.
+    pub validation_share: f64,
+    pub tasks: Vec<LabelledTask>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct LabelledTask {
+    pub name: Task,
+    /// The ratings at which the second and later classes start.
+    pub cuts: Vec<f64>,
+    /// Zero for a value.
+    pub num_classes: usize,
+    /// Empty unless classes are balanced.
+    pub class_weights: Vec<f32>,
+    pub mean_label: f64,
+    pub impute_ratings: bool,
+    pub entrants: Vec<Entrant>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Entrant {
+    pub method: Method,
+    pub scaling: Scaling,
+    /// Whether each row's scaled terms are brought to unit length.
+    pub unit_length: bool,
+    pub grid: Vec<Point>,
+    pub trees: Trees,
+    /// How it differs from the model that the settings name, in sentences.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Method {
+    ElasticNet,
+    Svm,
+    NaiveBayes,
+    Tree,
+    Forest,
+    Boosted,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Scaling {
+    None,
+    Standard,
+    Idf,
+    NaiveBayes,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Point {
+    /// In words, for the leaderboard.
+    pub settings: String,
+    pub penalty: f64,
+    pub l1_share: f64,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Trees {
+    pub count: usize,
+    pub max_depth: usize,
+    pub min_leaf_rows: usize,
+    pub learning_rate: f64,
+    pub max_features: usize,
+    pub row_share: f64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Topics {
+    pub words: Words,
+    pub count: usize,
+    pub passes: usize,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Clusters {
+    pub dimensions: Vec<Number>,
+    pub count: usize,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Als {
+    /// A Parquet file of `user`, `item`, `rating`, and `fold`, which is null for a test row.
+    pub ratings: String,
+    pub num_ratings: usize,
+    pub num_folds: u32,
+    pub non_negative: bool,
+    pub grid: Vec<AlsPoint>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct AlsPoint {
+    pub rank: usize,
+    pub penalty: f64,
+    pub iterations: usize,
+}

@@ -1,0 +1,102 @@
+"""Token ids to term counts, and numbers to unit deviation: the train stage's encoder, in SQL."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pyspark.ml.feature import CountVectorizerModel
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as sql
+
+from .hashing import mix
+from .spec import Encoder, FieldSlots, Hasher, NumberScale
+
+# The two lowest bits of a token id.
+_WORD, _STOP_WORD, _PUNCTUATION, _NEGATION = range(4)
+_NEGATION_REACH = 4
+_NEGATION_MARK = 1 << 31
+_MAX_DEVIATIONS = 50.0
+
+
+class Shape:
+    """Term `j` is feature `j`, and number `k` is feature `num_terms + k`."""
+
+    def __init__(self, encoder: Encoder) -> None:
+        bits = np.unpackbits(np.array(encoder["vocabulary"], dtype="<u4").view(np.uint8), bitorder="little")
+        self.slots: list[int] = np.flatnonzero(bits).tolist()
+        self.num_terms = len(self.slots)
+        self.number_columns = [f"number_{index}" for index in range(len(encoder["numbers"]))]
+
+
+def encode(frame: DataFrame, encoder: Encoder, shape: Shape) -> DataFrame:
+    """Adds the vector `terms` and the shape's number columns."""
+    slots = [sql.array().cast("array<long>")]
+    for field in encoder["hasher"]["fields"]:
+        frame, of_field = _ngram_slots(frame, encoder["hasher"], field)
+        slots += of_field
+    # MLlib refuses empty vectors, so a model of numbers alone gets one term that never occurs.
+    frame = count_terms(frame, sql.concat(*slots), shape.slots or [-1], presence_only=not encoder["keeps_counts"])
+    return frame.withColumns(dict(zip(shape.number_columns, map(_standardised, encoder["numbers"]))))
+
+
+def count_terms(frame: DataFrame, ids: Column, vocabulary: Sequence[int], presence_only: bool) -> DataFrame:
+    """Adds `terms`: how often each id of the vocabulary is among `ids`."""
+    # CountVectorizerModel.from_vocabulary makes one call to the JVM per term, which takes minutes.
+    jvm: Any = frame.sparkSession.sparkContext._jvm
+    names = jvm.java.util.regex.Pattern.compile(",").split(",".join(map(str, vocabulary)))
+    counter = CountVectorizerModel(jvm.org.apache.spark.ml.feature.CountVectorizerModel(names))
+    counter.setInputCol("ids").setOutputCol("terms").setBinary(presence_only)
+    return sized(counter.transform(frame.withColumn("ids", ids.cast("array<string>"))), "terms", len(vocabulary))
+
+
+def sized(frame: DataFrame, column: str, size: int) -> DataFrame:
+    """Describes a vector column by its size alone. MLlib's own description has an entry for every term."""
+    return frame.withMetadata(column, {"ml_attr": {"num_attrs": size}})
+
+
+def _ngram_slots(frame: DataFrame, hasher: Hasher, field: FieldSlots) -> tuple[DataFrame, list[Column]]:
+    """An array of slots for each n-gram length. Steps are columns, so that none is worked out again per token."""
+    name = field["field"]
+    kinds = [_WORD] + [_STOP_WORD, _NEGATION] * hasher["keep_stop_words"] + [_PUNCTUATION] * hasher["keep_punctuation"]
+    frame = frame.withColumn(f"{name}_kept", sql.filter(f"{name}_tokens", lambda token: _kind(token).isin(kinds)))
+    tokens = sql.col(f"{name}_kept")
+    frame = frame.withColumn(f"{name}_1", sql.transform(tokens, lambda token: mix(field["seed"], token)))
+    for length in range(2, hasher["max_ngram"] + 1):
+        frame = frame.withColumn(f"{name}_{length}", _extended(sql.col(f"{name}_{length - 1}"), tokens, length))
+
+    def marked(single: Column, index: Column) -> Column:
+        return sql.when(_follows_negation(tokens, index), mix(single, _NEGATION_MARK)).otherwise(single)
+
+    def slot(hashed: Column) -> Column:
+        return sql.shiftright(hashed * field["num_slots"], 32) + field["first_slot"]
+
+    hashes = [sql.col(f"{name}_{length}") for length in range(1, hasher["max_ngram"] + 1)]
+    if hasher["mark_negation"]:
+        hashes[0] = sql.transform(hashes[0], marked)
+    return frame, [sql.transform(of_length, slot) for of_length in hashes]
+
+
+def _extended(shorter: Column, tokens: Column, length: int) -> Column:
+    all_but_last = sql.slice(shorter, 1, sql.greatest(sql.size(shorter) - 1, sql.lit(0)))
+    return sql.transform(all_but_last, lambda hashed, index: mix(hashed, tokens[index + (length - 1)]))
+
+
+def _follows_negation(tokens: Column, index: Column) -> Column:
+    """Whether a negation is within reach before this token, with no punctuation since. Null counts as false."""
+    follows = sql.lit(False)
+    for distance in range(_NEGATION_REACH, 0, -1):
+        earlier, later = (_kind(sql.get(tokens, index - back)) for back in (distance, distance - 1))
+        follows = (later != _PUNCTUATION) & ((earlier == _NEGATION) | follows)
+    return follows
+
+
+def _kind(token: Column) -> Column:
+    return token.bitwiseAND(3)
+
+
+def _standardised(scale: NumberScale) -> Column:
+    value = sql.coalesce((sql.col(scale["number"]) - scale["mean"]) * scale["scale"], sql.lit(0.0))
+    # Single precision, as the exported model will see it, or a value could fall on the other side of a threshold.
+    return sql.greatest(sql.lit(-_MAX_DEVIATIONS), sql.least(sql.lit(_MAX_DEVIATIONS), value)).cast("float")
