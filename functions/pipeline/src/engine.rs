@@ -33,34 +33,31 @@ pub(crate) fn train(job: &Job, inputs: &[RunInput], options: &Options) -> Result
     if inputs.is_empty() {
         return train_here(job, inputs, Fit::Whole, None);
     }
-    let mut seen = Cluster::read(&*job.store, &job.dataset)?;
+    let seen = Cluster::read(&*job.store, &job.dataset)?;
     // Once a run is on Spark it stays there, whatever this host would have chosen.
-    if let Some(cluster) = seen.as_mut().filter(|cluster| cluster.is_of(&job.id)) {
-        if let Some(run) = without_jobs::collect(job, inputs)? {
-            cluster.note_collected(&*job.store)?;
-            return Ok(Training::Done(Box::new(run)));
+    if let Some(cluster) = seen.as_ref().filter(|cluster| cluster.is_of(&job.id)) {
+        if !choice::can_hand_to_worker(options)
+            && let Some(done) = collect(job, inputs, Some(cluster))?
+        {
+            return Ok(done);
         }
         if cluster.is_training() {
             return Ok(Training::Elsewhere(cluster.status().to_string()));
         }
     }
     let Choice { place, reason, warning } = choice::choose(job, &train::estimate(job, inputs), options);
-    let launcher = options.engines.launcher.as_deref().filter(|_| place == Place::Cluster);
-    let engine = launcher.map_or(place.name(), |launcher| launcher.engine().name());
-    tracing::info!(dataset = job.dataset, engine, reason, "chose where to train");
-    let prepare = || without_jobs::prepare(job, inputs);
-    match (place, launcher) {
-        (_, Some(launcher)) => spark::advance(job, launcher, seen.as_ref(), prepare).map(Training::Elsewhere),
-        (Place::Here, _) => train_here(job, inputs, Fit::Whole, warning),
-        (Place::HereOnSample, _) => train_here(job, inputs, Fit::Sample { reason }, warning),
-        (Place::SparkSubmit, _) => match options.engines.spark_submit.run(job, seen.as_ref(), &prepare()?)? {
-            true => collect_submitted(job, inputs),
-            false => Ok(Training::Elsewhere("another run's training on Spark comes first".to_owned())),
-        },
-        (Place::Worker, _) => Ok(Training::Elsewhere(format!("the worker trains it: {reason}"))),
-        (Place::Deployment | Place::Cluster, _) => {
-            Ok(Training::Elsewhere(format!("the deployment trains it: {reason}")))
-        }
+    tracing::info!(dataset = job.dataset, engine = place.name(), reason, "chose where to train");
+    match place {
+        Place::Here => train_here(job, inputs, Fit::Whole, warning),
+        Place::HereOnSample => train_here(job, inputs, Fit::Sample { reason }, warning),
+        Place::Worker => Ok(Training::Elsewhere(format!("the worker takes it: {reason}"))),
+        Place::Deployment => Ok(Training::Elsewhere(format!("the deployment takes it: {reason}"))),
+        Place::SparkSubmit => train_on_spark(job, inputs, seen.as_ref(), |spec_key| {
+            submit(job, inputs, &options.engines.spark_submit, seen.as_ref(), spec_key)
+        }),
+        Place::Cluster(launcher) => train_on_spark(job, inputs, seen.as_ref(), |spec_key| {
+            spark::advance(job, launcher, seen.as_ref(), spec_key).map(Training::Elsewhere)
+        }),
     }
 }
 
@@ -70,22 +67,39 @@ fn train_here(job: &Job, inputs: &[RunInput], fit: Fit, warning: Option<String>)
     Ok(Training::Done(Box::new(run)))
 }
 
-fn collect_submitted(job: &Job, inputs: &[RunInput]) -> Result<Training> {
-    let cure = "check that the driver sees the same lake as this machine, then `reviewlake retry`";
-    let run = without_jobs::collect(job, inputs)?.ok_or_else(|| {
-        Error::quarantine(layout::landing_folder(&job.dataset), format_args!("spark-submit left no result; {cure}"))
-    })?;
-    Ok(Training::Done(Box::new(run)))
+/// Spark is not started for a result that is there already, as it is when every task turns out to be skipped.
+fn train_on_spark(
+    job: &Job,
+    inputs: &[RunInput],
+    seen: Option<&Cluster>,
+    start: impl FnOnce(&str) -> Result<Training>,
+) -> Result<Training> {
+    let spec_key = train::spark::prepare(job, inputs)?;
+    collect(job, inputs, seen)?.map_or_else(|| start(&spec_key), Ok)
 }
 
-mod without_jobs {
-    use super::{Error, Job, Result, Run, RunInput};
-
-    pub(super) fn prepare(_: &Job, _: &[RunInput]) -> Result<String> {
-        Err(Error::misconfigured("engine", "this build has no Spark jobs"))
+fn submit(
+    job: &Job,
+    inputs: &[RunInput],
+    spark_submit: &SparkSubmit,
+    seen: Option<&Cluster>,
+    spec_key: &str,
+) -> Result<Training> {
+    if !spark_submit.run(job, seen, spec_key)? {
+        return Ok(Training::Elsewhere("another run's training on Spark comes first".to_owned()));
     }
+    let cure = "check that the driver sees the same lake as this machine, then `reviewlake retry`";
+    collect(job, inputs, None)?.ok_or_else(|| {
+        Error::quarantine(layout::landing_folder(&job.dataset), format_args!("spark-submit left no result; {cure}"))
+    })
+}
 
-    pub(super) fn collect(job: &Job, inputs: &[RunInput]) -> Result<Option<Run>> {
-        prepare(job, inputs).map(|_| None)
+fn collect(job: &Job, inputs: &[RunInput], seen: Option<&Cluster>) -> Result<Option<Training>> {
+    let Some(run) = train::spark::collect(job, inputs)? else {
+        return Ok(None);
+    };
+    if let Some(cluster) = seen.filter(|cluster| cluster.is_of(&job.id)) {
+        cluster.clone().note_collected(&*job.store)?;
     }
+    Ok(Some(Training::Done(Box::new(run))))
 }

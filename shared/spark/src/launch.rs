@@ -14,13 +14,8 @@ const PAUSES_WHEN_THROTTLED: [Duration; 2] = [Duration::from_millis(500), Durati
 /// Makes sure that `job`'s run is under way, and says how it stands. It is an error if the run cannot succeed.
 ///
 /// `seen` is the data set's record, read *before* the caller found no result in the lake: only then does a job that
-/// has succeeded without leaving one count as failed. `prepare` writes the job's specification and returns its key.
-pub fn advance(
-    job: &Job,
-    launcher: &dyn Launcher,
-    seen: Option<&Cluster>,
-    prepare: impl FnOnce() -> Result<String>,
-) -> Result<String> {
+/// has succeeded without leaving one count as failed.
+pub fn advance(job: &Job, launcher: &dyn Launcher, seen: Option<&Cluster>, spec_key: &str) -> Result<String> {
     let num_lost = match seen {
         Some(cluster) if cluster.is_remote() => match next_step(job, cluster)? {
             Step::Wait => return Ok(cluster.status().to_string()),
@@ -30,7 +25,7 @@ pub fn advance(
     };
     let mut order = Order {
         lake_url: job.store.url("").trim_end_matches('/').to_owned(),
-        spec_key: prepare()?,
+        spec_key: spec_key.to_owned(),
         settings: job.settings.spark.clone(),
     };
     if num_lost > 0 {

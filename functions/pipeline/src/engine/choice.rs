@@ -2,6 +2,7 @@
 
 use lake::Job;
 use lake::settings::Engine;
+use spark::Launcher;
 use train::Cost;
 
 use crate::{Mode, Options};
@@ -11,70 +12,77 @@ const TIME_SAFETY_FACTOR: f64 = 1.5;
 /// Past this a cluster is worth the minutes that it takes to start.
 const MAX_SECONDS_ON_ONE_MACHINE: f64 = 2.0 * 3600.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
     Here,
     HereOnSample,
     Worker,
     SparkSubmit,
-    Cluster,
+    Cluster(&'a dyn Launcher),
     /// The deployment's own train function, which knows things that this machine does not.
     Deployment,
 }
 
-impl Place {
+impl Place<'_> {
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Here => "local",
             Self::HereOnSample => "local, on a sample",
             Self::Worker => "worker",
             Self::SparkSubmit => "spark",
-            Self::Cluster => "cluster",
+            Self::Cluster(launcher) => launcher.engine().name(),
             Self::Deployment => "the deployment",
         }
     }
 }
 
-pub(super) struct Choice {
-    pub(super) place: Place,
+pub(super) struct Choice<'a> {
+    pub(super) place: Place<'a>,
     pub(super) reason: String,
     /// For the report, when the engine that the settings name is not to be had.
     pub(super) warning: Option<String>,
 }
 
-pub(super) fn choose(job: &Job, cost: &Cost, options: &Options) -> Choice {
-    let (engine, mode) = (job.settings.engine, options.mode);
-    let cluster_engine = options.engines.launcher.as_ref().map(|launcher| launcher.engine());
-    let can_hand_to_worker = mode == Mode::Function && options.engines.has_worker;
-    let may_be_deployed = mode == Mode::Laptop && job.store.url("").contains("://");
-    let setting = format!("engine = \"{}\"", engine.name());
-    let place = match engine {
-        Engine::Auto => return by_size(job, cost, can_hand_to_worker, cluster_engine.is_some()),
-        Engine::Local => return by_size(job, cost, false, false),
-        Engine::Worker if mode == Mode::Worker => return by_size(job, cost, false, false),
-        Engine::Worker | Engine::Spark if can_hand_to_worker => Place::Worker,
-        Engine::Spark if mode != Mode::Function => Place::SparkSubmit,
-        Engine::Emr | Engine::Dataproc if cluster_engine == Some(engine) => Place::Cluster,
-        Engine::Worker | Engine::Emr | Engine::Dataproc if may_be_deployed => Place::Deployment,
-        _ => {
-            let warning = format!("{setting} is not enabled for this lake, so training ran on one machine");
-            return Choice { warning: Some(warning), ..by_size(job, cost, can_hand_to_worker, false) };
-        }
-    };
-    Choice { place, reason: format!("the settings say {setting}"), warning: None }
+/// Where there is a worker it also prepares and collects Spark jobs: both read every row, and it has no deadline.
+pub(super) fn can_hand_to_worker(options: &Options) -> bool {
+    options.mode == Mode::Function && options.engines.has_worker
 }
 
-fn by_size(job: &Job, cost: &Cost, has_worker: bool, has_cluster: bool) -> Choice {
+pub(super) fn choose<'a>(job: &Job, cost: &Cost, options: &'a Options) -> Choice<'a> {
+    let (engine, mode) = (job.settings.engine, options.mode);
+    let worker = can_hand_to_worker(options).then_some(Place::Worker);
+    let cluster = options.engines.launcher.as_deref().map(Place::Cluster);
+    let deployment = (mode == Mode::Laptop && job.store.url("").contains("://")).then_some(Place::Deployment);
+    let named_place = match engine {
+        // The worker decides again with its own memory, and may pass the training on to a cluster.
+        Engine::Auto => return by_size(job, cost, worker.or(cluster)),
+        Engine::Local => return by_size(job, cost, None),
+        Engine::Worker if mode == Mode::Worker => return by_size(job, cost, None),
+        Engine::Worker => worker.or(deployment),
+        Engine::Spark => worker.or((mode != Mode::Function).then_some(Place::SparkSubmit)),
+        Engine::Emr | Engine::Dataproc => {
+            worker.or(cluster.filter(|cluster| cluster.name() == engine.name())).or(deployment)
+        }
+    };
+    let setting = format!("engine = \"{}\"", engine.name());
+    match named_place {
+        Some(place) => Choice { place, reason: format!("the settings say {setting}"), warning: None },
+        None => {
+            let warning =
+                format!("The setting {setting} is not enabled for this lake, so one machine did the training.");
+            Choice { warning: Some(warning), ..by_size(job, cost, None) }
+        }
+    }
+}
+
+fn by_size<'a>(job: &Job, cost: &Cost, larger_place: Option<Place<'a>>) -> Choice<'a> {
     let seconds_left = job.budget.time_left().map(|left| left.as_secs_f64());
     let fits = cost.num_bytes <= job.budget.memory_num_bytes
         && seconds_left.is_none_or(|left| cost.seconds * TIME_SAFETY_FACTOR <= left);
-    let place = match fits {
-        _ if has_cluster && cost.seconds > MAX_SECONDS_ON_ONE_MACHINE => Place::Cluster,
-        true => Place::Here,
-        // The worker decides again with its own memory, and may pass the training on to a cluster.
-        false if has_worker => Place::Worker,
-        false if has_cluster => Place::Cluster,
-        false => Place::HereOnSample,
+    let place = match larger_place {
+        Some(place) if !fits || cost.seconds > MAX_SECONDS_ON_ONE_MACHINE => place,
+        _ if fits => Place::Here,
+        _ => Place::HereOnSample,
     };
     let reason = format!(
         "training on everything needs about {} MB and {:.0} s, and the budget is {} MB{}",

@@ -51,7 +51,7 @@ impl Service {
             cluster.supersede_unless(&*job.store, &job.id)?;
             cluster.tend(&*job.store, Some(self))?;
         }
-        advance(job, self, seen.as_ref(), || Ok("spec.json".to_owned()))
+        advance(job, self, seen.as_ref(), "spec.json")
     }
 }
 
@@ -110,13 +110,12 @@ fn let_pass(job: &Job, milliseconds: u64) {
 #[test]
 fn invocations_that_race_without_a_lease_start_one_cluster() {
     let (job, service, barrier) = (job(), Service::default(), Barrier::new(8));
-    let prepare = || {
-        barrier.wait();
-        Ok("spec.json".to_owned())
-    };
     thread::scope(|scope| {
         for _ in 0..8 {
-            scope.spawn(|| advance(&job, &service, None, prepare).unwrap());
+            scope.spawn(|| {
+                barrier.wait();
+                advance(&job, &service, None, "spec.json").unwrap()
+            });
         }
     });
     assert_eq!(service.presences(), [Presence::Up]);
@@ -224,7 +223,7 @@ fn an_old_view_of_the_lake_cannot_stop_a_newer_cluster() {
 
     old_view.supersede_unless(&*first.store, "run-c").unwrap();
     old_view.tend(&*first.store, Some(&service)).unwrap();
-    advance(&first, &service, Some(&record(&first)), || unreachable!("one cluster at a time")).unwrap();
+    advance(&first, &service, Some(&record(&first)), "spec.json").unwrap();
     assert_eq!(service.presences(), [Presence::Gone, Presence::Up]);
     assert_eq!((record(&first).run.as_str(), record(&first).ending), ("run-b", None));
 }
