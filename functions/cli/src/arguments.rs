@@ -1,6 +1,8 @@
 use clap::{Parser, Subcommand};
 
-use crate::commands::{acquire, cancel, completions, gc, predict, recipes, report, retry, run, status, watch};
+use crate::commands::{
+    acquire, cancel, completions, gc, predict, recipes, recommend, report, retry, run, status, watch,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,6 +39,8 @@ pub(crate) enum Command {
     Status(status::Arguments),
     /// Apply a trained model to a file or to text, and print JSON Lines
     Predict(predict::Arguments),
+    /// List items for a user, or items like another
+    Recommend(recommend::Arguments),
     /// Open a data set's current report in the browser
     Report(report::Arguments),
     /// List the built-in recipes, or print one as a settings file

@@ -51,6 +51,7 @@ impl Glue {
 
 impl Warehouse for Glue {
     fn replace(&self, release: &Release) -> Result<Published> {
+        release.require_lake("s3://", "Athena")?;
         let job = release.job;
         let mut published = Published::default();
         for table in release.tables {

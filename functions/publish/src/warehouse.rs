@@ -1,7 +1,8 @@
 //! What a cloud warehouse is asked to do.
 
-use lake::manifest::Report;
-use lake::{Error, Job, Result, Sequence, Stage, layout};
+#[cfg(any(feature = "aws", feature = "gcp"))]
+use lake::{Error, Sequence, Stage, layout, manifest::Report};
+use lake::{Job, Result};
 
 use crate::table::Table;
 
@@ -24,17 +25,26 @@ pub struct Published {
     pub(crate) in_use: Vec<String>,
 }
 
+#[cfg(any(feature = "aws", feature = "gcp"))]
 impl Release<'_> {
     /// Fails once a later run has a report.
     ///
     /// A warehouse calls this after it reads its own state and before a write that is conditional on that state.
     /// A later release then either is seen here or makes the write fail, however long this one has been stalled.
-    pub fn confirm_current(&self) -> Result<()> {
+    pub(crate) fn confirm_current(&self) -> Result<()> {
         let (_, current) = Sequence::<Report>::new(Stage::Visualize, &self.job.dataset).last(&*self.job.store)?;
         if current.is_some_and(|current| current.id != self.report_id) {
             return Err(self.overtaken());
         }
         Ok(())
+    }
+
+    /// A warehouse reads only its own cloud's buckets.
+    pub(crate) fn require_lake(&self, scheme: &str, warehouse: &str) -> Result<()> {
+        match self.job.store.url("") {
+            url if url.starts_with(scheme) => Ok(()),
+            url => Err(Error::misconfigured(url, format_args!("{warehouse} can only read a lake at {scheme}"))),
+        }
     }
 
     pub(crate) fn overtaken(&self) -> Error {
@@ -43,5 +53,26 @@ impl Release<'_> {
             folder,
             "a later publication has begun, so this one stops and the current run is published instead",
         )
+    }
+}
+
+#[cfg(all(test, any(feature = "aws", feature = "gcp")))]
+mod tests {
+    use std::sync::Arc;
+
+    use lake::{ErrorKind, MemoryStore};
+
+    use super::*;
+
+    #[test]
+    fn a_release_stops_once_a_later_report_exists() -> Result<()> {
+        let job = Job::new(Arc::new(MemoryStore::default()), "films", "publication");
+        let (reports, release) =
+            (Sequence::new(Stage::Visualize, "films"), Release { job: &job, report_id: "old", tables: &[] });
+        reports.append(&*job.store, 0, &Report { id: "old".into(), ..Report::default() })?;
+        release.confirm_current()?;
+        reports.append(&*job.store, 1, &Report { id: "new".into(), ..Report::default() })?;
+        assert_eq!(release.confirm_current().map_err(|error| error.kind), Err(ErrorKind::Retry));
+        Ok(())
     }
 }

@@ -6,7 +6,9 @@ pub(crate) mod completions;
 mod demo;
 pub(crate) mod gc;
 pub(crate) mod predict;
+mod predict_groups;
 pub(crate) mod recipes;
+pub(crate) mod recommend;
 pub(crate) mod report;
 pub(crate) mod retry;
 pub(crate) mod run;
@@ -29,6 +31,7 @@ pub(crate) fn dispatch(Arguments { lake, command }: Arguments) -> Result<Exit> {
         Command::Acquire(arguments) => acquire::execute(&arguments, &open()?),
         Command::Status(arguments) => status::execute(&arguments, &open()?),
         Command::Predict(arguments) => predict::execute(&arguments, &open()?),
+        Command::Recommend(arguments) => recommend::execute(&arguments, &open()?),
         Command::Report(arguments) => report::execute(&arguments, &open()?),
         Command::Recipes(arguments) => recipes::execute(&arguments),
         Command::Retry(arguments) => retry::execute(&arguments, &open()?),

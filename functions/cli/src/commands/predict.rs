@@ -9,7 +9,7 @@ use lake::{Condition, Error, MemoryStore, Result, Settings, Store};
 use pipeline::Pipeline;
 use serde_json::{Value, json};
 use tables::column;
-use train::ReviewModel;
+use train::{RecommendModel, ReviewModel};
 
 use super::existing_dataset;
 use crate::landing::LocalFile;
@@ -62,9 +62,23 @@ pub(crate) fn execute(arguments: &Arguments, pipeline: &Pipeline) -> Result<Exit
         None => (as_file(&arguments.text)?, Settings::default()),
     };
     let key = current_model_key(pipeline, &dataset, task)?;
-    let predict: Predict = {
-        let model = ReviewModel::read(store, &key)?;
-        Box::new(move |reviews| from_text(&model, reviews, explain))
+    let predict: Predict = match task {
+        Task::Topics => {
+            let model = train::TopicModel::read(store, &key)?;
+            Box::new(move |reviews| super::predict_groups::topics(&model, reviews))
+        }
+        Task::Clusters => {
+            let model = train::ClusterModel::read(store, &key)?;
+            Box::new(move |reviews| super::predict_groups::clusters(&model, reviews))
+        }
+        Task::Recommend => {
+            let model = RecommendModel::read(store, &key)?;
+            Box::new(move |pairs| from_pairs(&model, pairs))
+        }
+        _ => {
+            let model = ReviewModel::read(store, &key)?;
+            Box::new(move |reviews| from_text(&model, reviews, explain))
+        }
     };
     clean::read_reviews(&input.store, &input.object, &settings, |reviews| {
         let mut lines = String::new();
@@ -126,4 +140,17 @@ fn from_text(model: &ReviewModel, reviews: &RecordBatch, explain: bool) -> Resul
         Ok(record)
     };
     predictions.values.iter().enumerate().map(record).collect()
+}
+
+fn from_pairs(model: &RecommendModel, pairs: &RecordBatch) -> Result<Vec<Value>> {
+    let [users, items, titles] = ["user_id", "item_id", "item_title"].map(|name| column::<StringArray>(pairs, name));
+    let items = items?.iter().zip(titles?).map(|(id, title)| id.or(title));
+    let record = |(user, item)| {
+        let mut record = json!({ "prediction": model.predict(user, item), "user_id": user, "item_id": item });
+        if !model.knows(user, item) {
+            record["warning"] = "the user or the item is unknown, so this rests on averages".into();
+        }
+        record
+    };
+    Ok(users?.iter().zip(items).map(record).collect())
 }

@@ -1,12 +1,13 @@
 use clap::ArgGroup;
 use clap::builder::RangedU64ValueParser;
+use lake::Result;
 use lake::settings::Task;
-use lake::{Error, Result};
 use pipeline::Pipeline;
 use serde::Serialize;
 use train::{RecommendModel, Suggestion};
 
 use super::existing_dataset;
+use super::predict::current_model_key;
 use crate::{Exit, output};
 
 const EXAMPLES: &str = "\
@@ -59,7 +60,8 @@ struct Row<'a> {
 }
 
 pub(crate) fn execute(arguments: &Arguments, pipeline: &Pipeline) -> Result<Exit> {
-    let model = current_model(pipeline, &existing_dataset(pipeline, arguments.dataset.as_deref())?)?;
+    let dataset = existing_dataset(pipeline, arguments.dataset.as_deref())?;
+    let model = RecommendModel::read(&**pipeline.store(), &current_model_key(pipeline, &dataset, Task::Recommend)?)?;
     let (source, suggestions) = match &arguments.like {
         Some(item) => (Source::Similar, model.like(item, arguments.length)?),
         None => {
@@ -73,18 +75,6 @@ pub(crate) fn execute(arguments: &Arguments, pipeline: &Pipeline) -> Result<Exit
         print_list(source, &suggestions)?;
     }
     Ok(Exit::Done)
-}
-
-fn current_model(pipeline: &Pipeline, dataset: &str) -> Result<RecommendModel> {
-    let lacking = |problem: &str| Error::misconfigured(format_args!("data set {dataset}"), problem);
-    let run = pipeline::current_run(&**pipeline.store(), dataset)?;
-    let run = run.ok_or_else(|| lacking("has not been trained yet; start with `reviewlake run`"))?;
-    let task = run.tasks.get(Task::Recommend.name());
-    match (task.and_then(|task| task.model_key.as_ref()), task.and_then(|task| task.skipped.as_ref())) {
-        (Some(key), _) => RecommendModel::read(&**pipeline.store(), key),
-        (None, Some(reason)) => Err(lacking(&format!("has no recommender: {reason}"))),
-        (None, None) => Err(lacking("has no recommender; add \"recommend\" to `tasks` under [train], and run again")),
-    }
 }
 
 fn print_list(source: Source, suggestions: &[Suggestion]) -> Result<()> {

@@ -108,6 +108,7 @@ impl BigQuery {
 
 impl Warehouse for BigQuery {
     fn replace(&self, release: &Release) -> Result<Published> {
+        release.require_lake("gs://", "BigQuery")?;
         let job = release.job;
         let wait = job.budget.time_left().map_or(LONGEST_WAIT, |left| left.saturating_sub(DEADLINE_MARGIN));
         let deadline = Instant::now() + wait;
