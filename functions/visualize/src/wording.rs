@@ -60,6 +60,20 @@ pub(crate) fn sentence(message: &str) -> String {
     if text.ends_with(['.', '!', '?']) { text } else { text + "." }
 }
 
+/// Groups the digits of the counts in a model's message, but not those of a value to copy into the settings.
+pub(crate) fn with_thousands(message: &str) -> String {
+    let mut words: Vec<String> = Vec::new();
+    for word in message.split(' ') {
+        let digits = word.trim_end_matches([',', '.', ';']);
+        let is_count = !digits.starts_with(['0', '+']) && words.last().is_none_or(|last| last != "=");
+        words.push(match digits.parse::<u32>().ok().filter(|_| is_count) {
+            Some(count) => format::count(count.into()) + &word[digits.len()..],
+            None => word.to_owned(),
+        });
+    }
+    words.join(" ")
+}
+
 /// At most `max_characters`, ending at a word where there is one, with no control characters.
 pub(crate) fn shortened(text: &str, max_characters: usize) -> String {
     let spaced = |character: char| if character.is_control() { ' ' } else { character };

@@ -16,7 +16,7 @@ pub struct Series {
 #[derive(Clone, Debug)]
 pub struct Bars {
     pub categories: Vec<String>,
-    /// Drawn under standing bars only: names speak for themselves.
+    /// Empty where the categories speak for themselves, as titles do.
     pub category_axis: String,
     pub axis: Axis,
     pub series: Vec<Series>,
@@ -56,7 +56,17 @@ impl Bars {
     pub(crate) fn draw_lying(&self, canvas: &mut Canvas) -> f64 {
         const MAX_NAME_WIDTH: f64 = 205.0;
         const THICKNESS: f64 = 15.0;
-        let top = self.legend(canvas) + 2.0;
+        let mut top = self.legend(canvas) + 2.0;
+        if !self.category_axis.is_empty() {
+            canvas.text(
+                (0.0, top + 7.0),
+                Anchor::Start,
+                BODY,
+                Colour::Muted,
+                &BODY.shorten(&self.category_axis, WIDTH),
+            );
+            top += LINE_HEIGHT + 3.0;
+        }
         let names: Vec<_> = self.categories.iter().map(|name| BODY.wrap(name, MAX_NAME_WIDTH, 2)).collect();
         let values = self.values_and_zero();
         let label_room = |wanted: fn(f64) -> bool| {
@@ -116,7 +126,12 @@ impl Bars {
                 canvas.rectangle(bar, series.colour, 1.0);
                 if labels_fit {
                     let label = self.axis.unit.format(value);
-                    canvas.text((bar.middle().0, top - 9.0), Anchor::Middle, BODY, Colour::Ink, &label);
+                    let (x, half_width) = (bar.middle().0, BODY.width(&label) / 2.0 + 1.0);
+                    // Keeps a grid line from striking the label through.
+                    let backdrop =
+                        Area { left: x - half_width, top: top - 16.0, right: x + half_width, bottom: top - 2.0 };
+                    canvas.rectangle(backdrop, Colour::Paper, 1.0);
+                    canvas.text((x, top - 9.0), Anchor::Middle, BODY, Colour::Ink, &label);
                 }
                 left += thickness;
             }

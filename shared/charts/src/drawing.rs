@@ -63,6 +63,11 @@ impl Drawing {
         )
     }
 
+    /// Whether the plot is about twice as high as most.
+    pub fn is_tall(&self) -> bool {
+        self.plot_height > 0.9 * WIDTH
+    }
+
     pub fn svg(&self) -> String {
         self.document(&self.hovers())
     }

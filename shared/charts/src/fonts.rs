@@ -1,5 +1,6 @@
 //! The embedded fonts. A function has none of its own, and measuring needs the very faces that are drawn.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -28,6 +29,10 @@ struct Fallback {
 impl Fallback {
     const fn new(covers: RangeInclusive<char>, compressed: &'static [u8]) -> Self {
         Self { covers, compressed, unpacked: OnceLock::new() }
+    }
+
+    fn unpack(&self) -> Option<Arc<Vec<u8>>> {
+        self.unpacked.get_or_init(|| zstd::decode_all(self.compressed).ok().map(Arc::new)).clone()
     }
 }
 
@@ -64,6 +69,20 @@ pub(crate) fn advance_ems(character: char, weight: Weight) -> f64 {
     ADVANCES[weight as usize].get(character as usize).copied().unwrap_or(wide)
 }
 
+/// A TrueType font of just the Chinese, Japanese and Korean characters in `text`, for a page to carry: many machines
+/// have no such font. `None` when there are none.
+pub fn east_asian_font(text: &str) -> Option<Vec<u8>> {
+    let east_asian = &FALLBACKS[0];
+    let mut characters: BTreeSet<char> =
+        text.chars().filter(|character| east_asian.covers.contains(character)).collect();
+    characters.first()?;
+    let file = east_asian.unpack()?;
+    let font = font_subset::Font::opentype(&file).ok()?;
+    characters.retain(|&character| font.contains_char(character));
+    characters.first()?;
+    Some(font.subset(&characters).ok()?.to_opentype())
+}
+
 /// Gives the rasteriser these fonts and no others.
 pub(crate) struct EmbeddedFonts;
 
@@ -81,8 +100,6 @@ impl FontResolver for EmbeddedFonts {
         let Some(index) = key.0.checked_sub(FIRST_FALLBACK_KEY) else {
             return Some(FontData::new(if key.0 == 0 { REGULAR_FONT } else { SEMIBOLD_FONT }, 0));
         };
-        let fallback = FALLBACKS.get(index as usize)?;
-        let unpacked = fallback.unpacked.get_or_init(|| zstd::decode_all(fallback.compressed).ok().map(Arc::new));
-        Some(FontData { data: unpacked.clone()?, index: 0 })
+        Some(FontData { data: FALLBACKS.get(index as usize)?.unpack()?, index: 0 })
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::canvas::{Anchor, Area, Canvas, Colour, WIDTH};
 use crate::frame::name_horizontal_axis;
-use crate::label::{BODY, LINE_HEIGHT, STRONG, printable};
+use crate::label::{BODY, LINE_HEIGHT, STRONG, Type, printable};
 
 #[derive(Clone, Debug)]
 pub struct GridCell {
@@ -78,13 +78,12 @@ fn draw_cell(canvas: &mut Canvas, place: Area, cell: &GridCell) {
     canvas.rectangle(place, colour, 0.04 + 0.52 * strength);
     let (x, y) = place.middle();
     let room = place.width() - 2.0;
-    if STRONG.width(&cell.text) > room {
-        return;
-    }
+    let sizes = [STRONG.size, 11.0, 10.0].map(|size| Type { size, ..STRONG });
+    let Some(strong) = sizes.into_iter().find(|style| style.width(&cell.text) <= room) else { return };
     if cell.detail.is_empty() || BODY.width(&cell.detail) > room || place.height() < 40.0 {
-        canvas.text((x, y), Anchor::Middle, STRONG, Colour::Ink, &cell.text);
+        canvas.text((x, y), Anchor::Middle, strong, Colour::Ink, &cell.text);
     } else {
-        canvas.text((x, y - 9.0), Anchor::Middle, STRONG, Colour::Ink, &cell.text);
+        canvas.text((x, y - 9.0), Anchor::Middle, strong, Colour::Ink, &cell.text);
         canvas.text((x, y + 9.0), Anchor::Middle, BODY, Colour::Ink, &cell.detail);
     }
 }

@@ -20,7 +20,7 @@ pub use bars::{Bars, Series};
 pub use boxes::{Boxes, Spread};
 pub use canvas::Colour;
 pub use drawing::{Drawing, RasterError};
-pub use fonts::{REGULAR_FONT, SEMIBOLD_FONT};
+pub use fonts::{REGULAR_FONT, SEMIBOLD_FONT, east_asian_font};
 pub use grid::{Grid, GridCell};
 pub use lines::{Curve, Lines, Stroke};
 

@@ -109,6 +109,15 @@ fn other_scripts_are_drawn_with_their_own_glyphs() {
 }
 
 #[test]
+fn a_page_gets_only_the_characters_that_it_uses() {
+    let file = east_asian_font("<p>海辺の灯台 한국</p>").unwrap();
+    let font = font_subset::Font::opentype(&file).unwrap();
+    assert!("海辺の灯台한국".chars().all(|character| font.contains_char(character)) && !font.contains_char('猫'));
+    assert!(file.len() < 10_000);
+    assert_eq!(east_asian_font("Café"), None);
+}
+
+#[test]
 fn numbers_read_as_people_write_them() {
     assert_eq!(format::fixed(-1_234_567.891, 2), "−1,234,567.89");
     assert_eq!(format::fixed(-0.001, 2), "0.00");

@@ -16,7 +16,7 @@ use crate::page::Shape::{Count, Name, Plain};
 use crate::page::{TableFile, row};
 use crate::scale::Side;
 use crate::statistics::Histogram;
-use crate::tally::{Entity, Group, REVIEWS_PER_SIDE, Review, Tallies, Tally};
+use crate::tally::{Entity, Group, REVIEWS_PER_SIDE, Review, Tallies, Tally, num_within};
 
 /// Visits each entity once, with its totals over all slices, in the order of their hashes.
 ///
@@ -104,11 +104,13 @@ impl Sample {
         let mut sample = Self { uniform: Vec::new(), by_item: vec![Default::default(); leaders.len()] };
         for reviews in tallies.each_sample(job) {
             let reviews = reviews?;
-            add_lowest(&mut sample.uniform, reviews.iter(), job.settings.report.text_sample);
+            let sample_words = job.settings.report.sample_words;
+            let size = |reviews: &[Review]| num_within(reviews.iter().map(|review| review.num_words), sample_words);
+            add_lowest(&mut sample.uniform, reviews[..size(&reviews)].iter(), size);
             for (&id, sides) in leaders.iter().zip(&mut sample.by_item) {
                 for (kept, side) in sides.iter_mut().zip(Side::BOTH) {
                     let is_wanted = |review: &&Review| review.side == Some(side) && review.item.as_deref() == Some(id);
-                    add_lowest(kept, reviews.iter().filter(is_wanted), REVIEWS_PER_SIDE);
+                    add_lowest(kept, reviews.iter().filter(is_wanted), |_| REVIEWS_PER_SIDE);
                 }
             }
         }
@@ -116,9 +118,8 @@ impl Sample {
     }
 }
 
-fn add_lowest<'a>(kept: &mut Vec<Review>, rising: impl Iterator<Item = &'a Review>, limit: usize) {
-    let bound = kept.get(limit - 1).map_or(i64::MAX, |review| review.key);
-    kept.extend(rising.take_while(|review| review.key <= bound).take(limit).cloned());
+fn add_lowest<'a>(kept: &mut Vec<Review>, more: impl Iterator<Item = &'a Review>, size: impl Fn(&[Review]) -> usize) {
+    kept.extend(more.cloned());
     kept.sort_by_key(|review| review.key);
-    kept.truncate(limit);
+    kept.truncate(size(kept));
 }

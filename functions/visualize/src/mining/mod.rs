@@ -3,7 +3,7 @@
 mod phrases;
 mod vocabulary;
 
-pub(crate) use phrases::{Phrase, PhraseCounts, distinctive_phrases};
+pub(crate) use phrases::{Corpus, Phrase, distinctive_phrases};
 use text::Token;
 pub(crate) use vocabulary::Vocabulary;
 

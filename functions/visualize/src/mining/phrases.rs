@@ -1,20 +1,26 @@
 //! The phrases that set an item's positive reviews apart from its negative ones, and the other way round.
 //!
-//! A phrase qualifies when one side uses it clearly more often than the other. Among those, phrases rank higher the
-//! more reviews use them and the rarer they are in reviews at large, so "battery life" comes before "great".
+//! A phrase qualifies when one side uses it at least twice as often as the other, in sentences of that side's mood.
+//! Phrases rank higher the more reviews use them, the stronger that mood, and the rarer they are in reviews at large,
+//! so "stopped working" comes before "bought one", and "battery life" before "great".
+
+use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 use text::{Kind, Token, Tokenizer};
 
 use super::{Gram, excess_z, is_worth_showing, spelling_in, tokens_of};
 use crate::scale::Side;
-use crate::tally::Review;
+use crate::tally::{Review, num_within};
 use crate::wording::shortened;
 
 const PHRASES_PER_SIDE: usize = 4;
-const BACKGROUND_NUM_REVIEWS: usize = 2000;
+const MIN_REVIEWS_PER_SIDE: usize = 5;
+const BACKGROUND_NUM_WORDS: u64 = 200_000;
 /// The other side is padded with this many typical reviews, so that a side with few or none can be compared with.
 const PADDING_NUM_REVIEWS: f64 = 20.0;
+/// The polarity of a sentence with no opinion: most reviews lean positive even when they only tell a story.
+const NEUTRAL_POLARITY: f64 = 0.08;
 const QUOTE_NUM_CHARACTERS: usize = 200;
 
 pub(crate) struct Phrase {
@@ -23,46 +29,76 @@ pub(crate) struct Phrase {
     pub quote: String,
 }
 
+struct Sentence<'a> {
+    text: &'a str,
+    tokens: Range<usize>,
+    polarity: f32,
+}
+
 #[derive(Default, Clone, Copy)]
 struct Count {
     num_reviews: u32,
     /// One more than the place of the last review that was counted.
     counted_until: u32,
+    /// Summed over the first sentence that has the phrase in each review.
+    polarity: f32,
 }
 
-/// In how many reviews each phrase occurs.
-pub(crate) struct PhraseCounts {
-    counts: HashMap<Gram, Count>,
+/// Some reviews, cut into sentences, and in how many of the reviews each phrase occurs.
+#[derive(Default)]
+pub(crate) struct Corpus<'a> {
     num_reviews: usize,
+    sentences: Vec<Sentence<'a>>,
+    tokens: Vec<Token>,
+    counts: HashMap<Gram, Count>,
 }
 
-impl PhraseCounts {
-    /// Of reviews at large.
-    pub fn of_sample(uniform: &[Review]) -> Self {
-        Self::of(&uniform[..uniform.len().min(BACKGROUND_NUM_REVIEWS)], &mut Tokenizer::new())
+impl<'a> Corpus<'a> {
+    /// Reviews at large, from the start of the uniform sample.
+    pub fn background(uniform: &'a [Review]) -> Self {
+        let size = num_within(uniform.iter().map(|review| review.num_words), BACKGROUND_NUM_WORDS);
+        Self::of(&uniform[..size], &mut Tokenizer::new())
     }
 
-    fn of(reviews: &[Review], tokenizer: &mut Tokenizer) -> Self {
-        let num_bytes: usize = reviews.iter().map(|review| review.body.len()).sum();
-        let mut counts: HashMap<Gram, Count> = HashMap::default();
-        counts.reserve(num_bytes / 12);
-        let mut tokens = Vec::new();
+    fn of(reviews: &'a [Review], tokenizer: &mut Tokenizer) -> Self {
+        let mut corpus = Self { num_reviews: reviews.len(), ..Self::default() };
+        corpus.counts.reserve(reviews.iter().map(|review| review.body.len()).sum::<usize>() / 10);
         for (review, until) in reviews.iter().zip(1..) {
-            tokens.clear();
-            tokenizer.read(&review.body, &mut tokens);
-            for_each_phrase(&tokens, |gram| {
-                let count = counts.entry(gram).or_default();
-                *count = Count {
-                    num_reviews: count.num_reviews + u32::from(count.counted_until != until),
-                    counted_until: until,
-                };
-            });
+            for text in review.body.split_inclusive(['.', '!', '?', '\n', '。', '！', '？']) {
+                let start = corpus.tokens.len();
+                let polarity = tokenizer.read(text, &mut corpus.tokens).polarity();
+                corpus.sentences.push(Sentence { text, tokens: start..corpus.tokens.len(), polarity });
+                for_each_phrase(&corpus.tokens[start..], |gram| {
+                    let count = corpus.counts.entry(gram).or_default();
+                    if count.counted_until != until {
+                        let (num_reviews, polarity) = (count.num_reviews + 1, count.polarity + polarity);
+                        *count = Count { num_reviews, counted_until: until, polarity };
+                    }
+                });
+            }
         }
-        Self { counts, num_reviews: reviews.len() }
+        corpus
     }
 
     fn count(&self, gram: &Gram) -> f64 {
         self.counts.get(gram).map_or(0.0, |count| count.num_reviews.into())
+    }
+
+    /// A sentence with the phrase: by preference one not yet quoted, of a good length, and in the side's mood.
+    fn best_sentence(&self, gram: &Gram, side: Side, quoted: &[&str]) -> Option<&'a str> {
+        let has_phrase = |sentence: &&Sentence| {
+            let (tokens, mut is_found) = (&self.tokens[sentence.tokens.clone()], false);
+            if tokens.contains(&gram[0]) {
+                for_each_phrase(tokens, |phrase| is_found |= phrase == *gram);
+            }
+            is_found
+        };
+        let merit = |sentence: &Sentence| {
+            let is_well_sized = (25..=QUOTE_NUM_CHARACTERS).contains(&sentence.text.len());
+            let mood = f64::from(sentence.polarity) * side.sign();
+            mood + f64::from(is_well_sized) - 2.0 * f64::from(quoted.contains(&sentence.text))
+        };
+        Some(self.sentences.iter().filter(has_phrase).max_by(|a, b| merit(a).total_cmp(&merit(b)))?.text)
     }
 }
 
@@ -71,10 +107,8 @@ impl PhraseCounts {
 fn for_each_phrase(tokens: &[Token], mut visit: impl FnMut(Gram)) {
     let kind = |index: usize| tokens.get(index).map_or(Kind::Punctuation, |&token| Kind::of(token));
     for (start, &first) in tokens.iter().enumerate() {
-        let is_negated = start.checked_sub(1).is_some_and(|before| {
-            kind(before) == Kind::Negation
-                || (kind(before) == Kind::StopWord && before > 0 && kind(before - 1) == Kind::Negation)
-        });
+        let before = [2, 1].map(|distance| kind(start.wrapping_sub(distance)));
+        let is_negated = matches!(before, [_, Kind::Negation] | [Kind::Negation, Kind::StopWord]);
         if is_negated || !matches!(kind(start), Kind::Word | Kind::Negation) {
             continue;
         }
@@ -94,30 +128,28 @@ fn for_each_phrase(tokens: &[Token], mut visit: impl FnMut(Gram)) {
 pub(crate) fn distinctive_phrases(
     title: &str,
     sides: &[Vec<Review>; 2],
-    background: &PhraseCounts,
+    background: &Corpus,
+    tokenizer: &mut Tokenizer,
 ) -> [Vec<Phrase>; 2] {
-    let mut tokenizer = Tokenizer::new();
+    // Candidates past these are never reached on real text, and each costs a search for a quote.
+    const MAX_CANDIDATES: usize = 60;
     let mut title_tokens = Vec::new();
     tokenizer.read(title, &mut title_tokens);
-    let counts = sides.each_ref().map(|reviews| PhraseCounts::of(reviews, &mut tokenizer));
+    let corpora = sides.each_ref().map(|reviews| Corpus::of(reviews, tokenizer));
     Side::BOTH.map(|side| {
-        let reviews = &sides[side as usize];
-        let mut phrases = Vec::new();
-        let mut used_words = HashSet::default();
-        let mut quoted: Vec<String> = Vec::new();
-        for (gram, count) in ranked(&counts[side as usize], &counts[1 - side as usize], background) {
+        let (own, other) = (&corpora[side as usize], &corpora[1 - side as usize]);
+        let (mut phrases, mut quoted, mut used_words) = (Vec::new(), Vec::new(), HashSet::default());
+        for (gram, num_reviews) in ranked(side, own, other, background).take(MAX_CANDIDATES) {
             let words = || tokens_of(&gram).iter().copied().filter(|&token| Kind::of(token) == Kind::Word);
             if words().any(|word| used_words.contains(&word)) || words().all(|word| title_tokens.contains(&word)) {
                 continue;
             }
-            let spelling = spelling_in(&reviews[count.counted_until as usize - 1].body, &gram);
-            let is_fitting =
-                |text: &String| is_worth_showing(text) && f64::from(text::polarity(text)) * side.sign() >= 0.0;
-            let Some(text) = spelling.filter(is_fitting) else { continue };
-            let Some(quote) = best_quote(reviews, &gram, &text, side, &quoted, &mut tokenizer) else { continue };
+            let Some(sentence) = own.best_sentence(&gram, side, &quoted) else { continue };
+            let fits = |text: &String| is_worth_showing(text) && f64::from(text::polarity(text)) * side.sign() >= 0.0;
+            let Some(text) = spelling_in(sentence, &gram).filter(fits) else { continue };
             used_words.extend(words());
-            quoted.push(quote.clone());
-            phrases.push(Phrase { text, num_reviews: count.num_reviews.into(), quote });
+            quoted.push(sentence);
+            phrases.push(Phrase { quote: excerpt_around(sentence, &text), text, num_reviews });
             if phrases.len() == PHRASES_PER_SIDE {
                 break;
             }
@@ -126,77 +158,40 @@ pub(crate) fn distinctive_phrases(
     })
 }
 
-fn ranked(own: &PhraseCounts, other: &PhraseCounts, background: &PhraseCounts) -> Vec<(Gram, Count)> {
-    // Candidates past these are never reached on real text, and would each cost a search for a quote.
-    const MAX_CANDIDATES: usize = 60;
+fn ranked(side: Side, own: &Corpus, other: &Corpus, background: &Corpus) -> impl Iterator<Item = (Gram, u64)> {
     let total = own.num_reviews as f64;
-    let min_reviews = if own.num_reviews < 20 { 2 } else { 3 };
-    let mut scored = Vec::new();
-    for (gram, count) in own.counts.iter().filter(|(_, count)| count.num_reviews >= min_reviews) {
+    let min_reviews = if own.num_reviews < 15 { 2 } else { 3 };
+    // Pointing words make a fragment: "bought this top", "drying my hair".
+    let pointers = ["this", "these", "that", "my", "it"].map(|word| Kind::StopWord.token(word));
+    let score = |gram: &Gram, count: &Count| {
         let uses = f64::from(count.num_reviews);
         let usual_share = (background.count(gram) + 0.5) / (background.num_reviews as f64 + 1.0);
         let other_uses = other.count(gram) + PADDING_NUM_REVIEWS * usual_share;
         let other_total = other.num_reviews as f64 + PADDING_NUM_REVIEWS;
         let z = excess_z(uses, total, other_uses, other_total);
-        let is_one_word = gram[1] == 0;
-        if uses / total >= 2.0 * other_uses / other_total && z >= if is_one_word { 2.0 } else { 0.8 } {
-            let rarity = (1.0 / usual_share).ln();
-            scored.push((z * rarity * if is_one_word { 0.5 } else { 1.0 }, *gram, *count));
-        }
-    }
-    scored.sort_by(|a, b| {
-        b.0.total_cmp(&a.0).then(tokens_of(&b.1).len().cmp(&tokens_of(&a.1).len())).then(a.1.cmp(&b.1))
-    });
-    scored.into_iter().take(MAX_CANDIDATES).map(|(_, gram, count)| (gram, count)).collect()
-}
-
-/// A sentence with the phrase, preferably short, not yet quoted, and in the side's mood. None when the sentences
-/// that have it lean the other way, as when a complaint concedes "the sound is great".
-fn best_quote(
-    reviews: &[Review],
-    gram: &Gram,
-    spelling: &str,
-    side: Side,
-    quoted: &[String],
-    tokenizer: &mut Tokenizer,
-) -> Option<String> {
-    const ENOUGH_SENTENCES: usize = 8;
-    let mut tokens = Vec::new();
-    let mut found: Vec<(&str, f64)> = Vec::new();
-    for review in reviews {
-        if found.len() >= ENOUGH_SENTENCES || !contains(&review.body, gram, tokenizer, &mut tokens) {
-            continue;
-        }
-        for sentence in review.body.split_inclusive(['.', '!', '?', '\n', '。', '！', '？']).map(str::trim) {
-            if contains(sentence, gram, tokenizer, &mut tokens) {
-                found.push((sentence, f64::from(tokenizer.read(sentence, &mut tokens).polarity()) * side.sign()));
-            }
-        }
-    }
-    if found.iter().map(|(_, mood)| mood).sum::<f64>() < -0.15 * found.len() as f64 {
-        return None;
-    }
-    let merit = |&(sentence, mood): &(&str, f64)| {
-        let is_well_sized = (25..=QUOTE_NUM_CHARACTERS).contains(&sentence.len());
-        mood + f64::from(is_well_sized) - 2.0 * f64::from(quoted.iter().any(|quote| quote == sentence))
+        // A text that the word list cannot read has no mood at all, and is judged by its counts alone.
+        let mood = (f64::from(count.polarity) / uses - if count.polarity == 0.0 { 0.0 } else { NEUTRAL_POLARITY })
+            * side.sign();
+        let (min_z, weight) = if gram[1] == 0 { (2.5, 0.55) } else { (1.0, 1.0) };
+        let is_distinctive = uses / total >= 2.0 * other_uses / other_total && z >= min_z;
+        (is_distinctive && mood >= 0.0 && !pointers.contains(&gram[1]))
+            .then(|| weight * z * (1.0 / usual_share).ln() * (0.15 + mood.min(0.3)))
     };
-    let (sentence, _) = found.into_iter().max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
-    Some(excerpt_around(sentence, spelling))
-}
-
-fn contains(text: &str, gram: &Gram, tokenizer: &mut Tokenizer, tokens: &mut Vec<Token>) -> bool {
-    tokens.clear();
-    tokenizer.read(text, tokens);
-    let mut is_found = false;
-    if tokens.contains(&gram[0]) {
-        for_each_phrase(tokens, |phrase| is_found |= phrase == *gram);
+    let frequent = own.counts.iter().filter(|(_, count)| count.num_reviews >= min_reviews);
+    let mut scored: Vec<_> =
+        frequent.filter_map(|(gram, count)| Some((score(gram, count)?, *gram, count.num_reviews))).collect();
+    if own.num_reviews < MIN_REVIEWS_PER_SIDE {
+        scored.clear();
     }
-    is_found
+    let length = |gram: &Gram| tokens_of(gram).len();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(length(&b.1).cmp(&length(&a.1))).then(a.1.cmp(&b.1)));
+    scored.into_iter().map(|(_, gram, num_reviews)| (gram, num_reviews.into()))
 }
 
 /// Drops the start of a long sentence if the phrase would otherwise be cut off.
 fn excerpt_around(sentence: &str, spelling: &str) -> String {
     const LEAD_NUM_BYTES: usize = 80;
+    let sentence = sentence.trim_start_matches([' ', ')', ',', '-']);
     let position = sentence.to_ascii_lowercase().find(spelling).unwrap_or(0);
     if sentence.chars().count() <= QUOTE_NUM_CHARACTERS || position < LEAD_NUM_BYTES * 3 / 2 {
         return shortened(sentence, QUOTE_NUM_CHARACTERS);

@@ -22,7 +22,7 @@ struct PageView<'a> {
     version: &'static str,
     style: &'static str,
     script: &'static str,
-    fonts: [Font; 2],
+    fonts: Vec<Font>,
     charts_prefix: &'a str,
     overview: &'a Overview,
     sections: Vec<SectionView<'a>>,
@@ -30,6 +30,7 @@ struct PageView<'a> {
 
 #[derive(Serialize)]
 struct Font {
+    family: &'static str,
     weight: u32,
     base64: String,
 }
@@ -48,6 +49,8 @@ struct PanelView<'a> {
     note: String,
     source: &'a str,
     wide: bool,
+    /// As high as two others, which then stand beside it.
+    tall: bool,
     svg: Option<String>,
     table: Option<TableView>,
     card: Option<Card>,
@@ -62,19 +65,25 @@ pub(super) fn render(
     let mut environment = Environment::new();
     environment.add_template("blocks.html", include_str!("../../templates/blocks.html"))?;
     environment.add_template("report.html", include_str!("../../templates/report.html"))?;
-    let font = |(weight, file): (u32, &[u8])| Font { weight, base64: BASE64_STANDARD.encode(file) };
+    let template = environment.get_template("report.html")?;
+    let font = |family, weight, file: &[u8]| Font { family, weight, base64: BASE64_STANDARD.encode(file) };
     let mut html = String::new();
     for max_rows in ROW_LIMITS {
         let shown = sections.iter().filter(|section| !section.is_empty());
-        html = environment.get_template("report.html")?.render(Serde(PageView {
+        let mut page = PageView {
             version: env!("CARGO_PKG_VERSION"),
             style: include_str!("../../templates/report.css"),
             script: include_str!("../../templates/report.js"),
-            fonts: [(400, charts::REGULAR_FONT), (600, charts::SEMIBOLD_FONT)].map(font),
+            fonts: vec![font("Inter", 400, charts::REGULAR_FONT), font("Inter", 600, charts::SEMIBOLD_FONT)],
             charts_prefix,
             overview,
             sections: shown.map(|section| section_view(section, drawings, max_rows)).collect(),
-        }))?;
+        };
+        html = template.render(Serde(&page))?;
+        if let Some(file) = charts::east_asian_font(&html) {
+            page.fonts.push(font("EastAsian", 400, &file));
+            html = template.render(Serde(&page))?;
+        }
         if html.len() <= MAX_NUM_BYTES {
             break;
         }
@@ -89,24 +98,35 @@ fn section_view<'a>(section: &'a Section, drawings: &BTreeMap<&str, Drawing>, ma
             note: shortened(&panel.note, 600),
             source: &panel.source,
             wide: panel.is_wide,
+            tall: false,
             svg: None,
             table: None,
             card: None,
         };
         match &panel.content {
-            Content::Chart(_) => view.svg = drawings.get(panel.source.as_str()).map(Drawing::inline_svg),
+            Content::Chart(_) => {
+                let drawing = drawings.get(panel.source.as_str());
+                (view.svg, view.tall) = (drawing.map(Drawing::inline_svg), drawing.is_some_and(Drawing::is_tall));
+            }
             Content::Table(index) => view.table = Some(TableView::of(&section.tables[*index], max_rows)),
             Content::Card(card) => view.card = Some(cut(card.clone(), max_rows)),
         }
         view
     };
     let mut panels: Vec<PanelView> = section.panels.iter().map(view).collect();
-    // A half-width panel without a neighbour would leave a hole.
-    for halves in panels.split_mut(|panel| panel.wide).filter(|halves| halves.len() % 2 == 1) {
-        halves[halves.len() - 1].wide = true;
-    }
+    panels.split_mut(|panel| panel.wide).for_each(fill_rows);
     let paragraphs = section.paragraphs.iter().take(max_rows).map(|paragraph| shortened(paragraph, 1000)).collect();
     SectionView { id: &section.id, title: &section.title, paragraphs, panels }
+}
+
+/// An odd number of half-width panels would leave a hole: a tall one takes two rows, or else the last takes a whole.
+fn fill_rows(halves: &mut [PanelView]) {
+    let (num_halves, is_odd) = (halves.len(), halves.len() % 2 == 1);
+    let spanning = (0..num_halves).find(|&index| is_odd && halves[index].tall && index / 2 < num_halves / 2);
+    for (index, panel) in halves.iter_mut().enumerate() {
+        panel.tall = spanning == Some(index);
+        panel.wide = is_odd && spanning.is_none() && index + 1 == num_halves;
+    }
 }
 
 fn cut(mut card: Card, max_rows: usize) -> Card {

@@ -4,7 +4,7 @@ use charts::{Unit, format};
 use serde::Serialize;
 
 use super::{Cell, Shape, Table};
-use crate::wording::{capitalised, shortened};
+use crate::wording::shortened;
 
 #[derive(Serialize)]
 pub(super) struct TableView {
@@ -44,13 +44,16 @@ fn shown_columns(table: &Table) -> Vec<usize> {
     (0..table.columns.len()).filter(is_shown).collect()
 }
 
+/// Judged by the characters in a row, where a heading or a name may wrap.
 pub(super) fn needs_full_width(table: &Table) -> bool {
-    let width_in_numbers = |index: usize| match table.columns[index].2 {
-        Shape::Prose => 4,
-        Shape::Name => 2,
-        _ => 1,
+    const HALF_WIDTH_NUM_CHARACTERS: usize = 66;
+    let num_characters = |index: usize| {
+        let (_, heading, shape) = table.columns[index];
+        let cells = table.rows.iter().take(100).map(|row| view(&row[index], shape).text.chars().count());
+        let longest = cells.chain(heading.split(' ').map(str::len)).max().unwrap_or(0);
+        2 + if shape == Shape::Name { longest.min(28) } else { longest }
     };
-    shown_columns(table).into_iter().map(width_in_numbers).sum::<usize>() > 5
+    shown_columns(table).into_iter().map(num_characters).sum::<usize>() > HALF_WIDTH_NUM_CHARACTERS
 }
 
 impl TableView {
@@ -68,7 +71,7 @@ impl TableView {
         }
         let cells = |row: &&Vec<Cell>| shown.iter().map(|&index| view(&row[index], table.columns[index].2)).collect();
         let tab = |(name, rows): &(&str, Vec<&Vec<Cell>>)| Tab {
-            name: capitalised(&shortened(name, 40)),
+            name: shortened(name, 40),
             rows: rows.iter().take(max_rows).map(cells).collect(),
             omitted: (rows.len() > max_rows).then(|| {
                 format!("The first {max_rows} of {} rows; the Parquet table has all.", format::count(rows.len() as u64))
@@ -98,7 +101,8 @@ fn view(cell: &Cell, shape: Shape) -> CellView {
         Shape::Year => number(&|value| Unit::Year.format(value)),
         Shape::Date => number(&|value| Unit::Day.format(value)),
         Shape::Fixed(decimals) => number(&|value| Unit::Number(decimals).format(value)),
-        Shape::Plain => number(&format::plain),
+        // Such a column may hold years, which take no comma.
+        Shape::Plain => number(&|value| format::plain(value).replacen(',', "", usize::from(value.abs() < 1e4))),
         Shape::Share => number(&format::percent),
     };
     CellView { text: text.unwrap_or_default(), class: class(shape), order: number(&|value| (value as f32).to_string()) }

@@ -6,6 +6,9 @@ use crate::page::Shape::{Count, Word};
 use crate::page::{Section, Table, row};
 use crate::statistics::Histogram;
 
+/// The last takes all that is left.
+const MAX_WIDENING_BINS: usize = 10;
+
 pub(super) struct Labels<'a> {
     /// Of the chart's files, and in the table.
     pub name: &'a str,
@@ -18,8 +21,9 @@ pub(super) struct Labels<'a> {
 pub(super) fn add_widening(section: &mut Section, labels: &Labels, histogram: &Histogram) {
     let Some((lowest, highest)) = histogram.percentile(0).zip(histogram.percentile(100)) else { return };
     let tens = (1..=6).flat_map(|power| [1, 2, 5].map(|factor| factor * 10i64.pow(power)));
-    let starts: Vec<i64> = [0, 1, 2, 3, 5].into_iter().chain(tens).take_while(|&start| start <= highest).collect();
+    let mut starts: Vec<i64> = [0, 1, 2, 3, 5].into_iter().chain(tens).take_while(|&start| start <= highest).collect();
     let first = starts.partition_point(|&start| start <= lowest).saturating_sub(1);
+    starts.truncate(first + MAX_WIDENING_BINS);
     let bin = |index: usize| (starts[index], starts.get(index + 1).map_or(highest, |next| next - 1));
     add(section, labels, histogram, &(first..starts.len()).map(bin).collect::<Vec<_>>());
 }
@@ -27,7 +31,7 @@ pub(super) fn add_widening(section: &mut Section, labels: &Labels, histogram: &H
 /// Bins of one width, and a last one for the longest 2% or so.
 pub(super) fn add_even(section: &mut Section, labels: &Labels, histogram: &Histogram) {
     let Some((most, highest)) = histogram.percentile(98).zip(histogram.percentile(100)) else { return };
-    let width = round_step((most as f64 / 13.0).max(1.0)) as i64;
+    let width = round_step((most as f64 / 15.0).max(1.0)) as i64;
     let last = most / width;
     let bin = |index: i64| (index * width, if index == last { highest } else { (index + 1) * width - 1 });
     add(section, labels, histogram, &(0..=last).map(bin).collect::<Vec<_>>());

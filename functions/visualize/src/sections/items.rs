@@ -149,7 +149,7 @@ fn add_years(section: &mut Section, findings: &Findings) {
         ("ratings", "Ratings", Count),
         ("mean_rating", "Mean", Fixed(2)),
     ];
-    let note = "The highest rated of each release year, by the same rule as above.";
+    let note = "The highest rated of each release year, by the rule of “Highest rated”.";
     section.table("Best of each year", note, Table::new("best_of_year", &columns, rows));
 
     let rows = years.iter().map(|((kind, year), found)| row![kind.name(), *year, found.num_items]);
@@ -179,9 +179,9 @@ fn kinds(findings: &Findings) -> Table {
         ("kind", "Kind", Word),
         ("titles", "Titles", Count),
         ("reviews", findings.row_noun().heading_many, Count),
-        ("mean_rating", "Mean rating", Fixed(2)),
+        ("mean_rating", "Mean", Fixed(2)),
         ("spoilers", "Spoilers", Count),
-        ("spoiler_share", "Share with spoilers", Share),
+        ("spoiler_share", "Their share", Share),
     ];
     Table::new("kind_stats", &columns, rows)
 }

@@ -2,9 +2,10 @@
 
 use charts::format;
 use rayon::prelude::*;
+use text::Tokenizer;
 
 use crate::findings::Findings;
-use crate::mining::{Phrase, PhraseCounts, distinctive_phrases};
+use crate::mining::{Corpus, Phrase, distinctive_phrases};
 use crate::page::Shape::{Count, Name, Prose, Word};
 use crate::page::{Column, Entry, List, Section, Table, row};
 use crate::tally::REVIEWS_PER_SIDE;
@@ -40,9 +41,14 @@ pub(super) fn section(findings: &Findings) -> Section {
          round, counted in a sample of up to {REVIEWS_PER_SIDE} of each. Quotes are the reviewers' own words.{judged_by}",
         findings.item_noun().one
     ));
-    let background = PhraseCounts::of_sample(&findings.sample.uniform);
-    let found: Vec<_> =
-        items.par_iter().map(|(item, sides)| distinctive_phrases(&item.label(), sides, &background)).collect();
+    let background = Corpus::background(&findings.sample.uniform);
+    // A tokenizer is slow until it has seen the common words, so each takes several items.
+    let items_in_batches = items.par_iter().with_min_len(4);
+    let found: Vec<_> = items_in_batches
+        .map_init(Tokenizer::new, |tokenizer, (item, sides)| {
+            distinctive_phrases(&item.label(), sides, &background, tokenizer)
+        })
+        .collect();
     for ((item, sides), phrases) in items.into_iter().zip(found) {
         let mut lists = Vec::new();
         for (([side, title, tone], reviews), phrases) in SIDES.into_iter().zip(sides).zip(phrases) {

@@ -10,7 +10,7 @@ use crate::findings::Findings;
 use crate::page::{Figure, Overview};
 use crate::scale::Side;
 use crate::tally::BINS_PER_RATING;
-use crate::wording::{counted, sentence, shortened};
+use crate::wording::{counted, sentence, shortened, with_thousands};
 
 const MAX_FAILED_FILES_NAMED: usize = 3;
 const MAX_NOTICES: usize = 20;
@@ -127,7 +127,8 @@ fn remarks(findings: &Findings) -> Vec<String> {
             format::percent(share)
         ));
     }
-    let num_repeats = total_ledger(findings).rows_duplicate + findings.tallies.num_copies.iter().sum::<u64>();
+    let num_repeats =
+        total_ledger(findings).rows_duplicate + findings.tallies.files.iter().map(|file| file.num_copies).sum::<u64>();
     if num_repeats > 0 {
         remarks.push(format!("Left out as repeats of other rows: {}", counted(num_repeats, "row")));
     }
@@ -139,9 +140,17 @@ fn remarks(findings: &Findings) -> Vec<String> {
     let mut skipped: BTreeMap<&str, Vec<String>> = BTreeMap::new();
     for (task, result) in &findings.run.tasks {
         if let Some(reason) = &result.skipped {
-            skipped.entry(reason).or_default().push(task.replace('_', " "));
+            let name = match task.as_str() {
+                "recommend" => "recommendation".to_owned(),
+                task => task.replace('_', " "),
+            };
+            skipped.entry(reason).or_default().push(name);
         }
     }
-    remarks.extend(skipped.into_iter().map(|(reason, tasks)| format!("No model for {}: {reason}", tasks.join(", "))));
+    remarks.extend(
+        skipped
+            .into_iter()
+            .map(|(reason, tasks)| format!("No {} model: {}", tasks.join(" or "), with_thousands(reason))),
+    );
     remarks
 }

@@ -1,10 +1,11 @@
 //! Data quality: the row ledger, rejected rows, how columns were mapped, and their profile.
 
-use lake::manifest::{ChosenBy, ColumnProfile, FileState, Profile};
+use lake::manifest::{ChosenBy, ColumnProfile, FileState, RunInput};
 
 use crate::findings::Findings;
 use crate::page::Shape::{Count, Date, Fixed, Name, Plain, Prose, Share, Tab, Word};
 use crate::page::{Cell, Column, Section, Table, row};
+use crate::tally::FileTotals;
 use crate::wording::shortened;
 
 const PROFILE_COLUMNS: [Column; 10] = [
@@ -13,7 +14,7 @@ const PROFILE_COLUMNS: [Column; 10] = [
     ("nulls", "Null", Count),
     ("null_share", "Null share", Share),
     ("unreadable", "Unreadable", Count),
-    ("distinct_estimate", "Distinct, about", Count),
+    ("distinct_values", "Distinct, about", Count),
     ("min", "Least", Plain),
     ("max", "Most", Plain),
     ("mean", "Mean", Plain),
@@ -29,12 +30,20 @@ pub(super) fn section(findings: &Findings) -> Section {
     section.table("Why rows were rejected", "The rejects table holds every one of them.", rejects(findings));
     section.table(
         "What each file holds",
-        "Counts of distinct values are estimates, within about 3%.",
+        "In a file that is very large or repeats another, the first two counts are estimates, within about 3%.",
         contents(findings),
     );
     let filled = findings.profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
     let note = "Over all kept rows; columns that no file has are left out. An unreadable value became null. Flags count as 0 and 1.";
-    section.table("Columns", note, Table::new("column_profile", &PROFILE_COLUMNS, filled.map(profile_row)));
+    section.table(
+        "Columns",
+        note,
+        Table::new(
+            "column_profile",
+            &PROFILE_COLUMNS,
+            filled.map(|column| profile_row(column, exactly_distinct(findings, column))),
+        ),
+    );
     if findings.run.inputs.iter().filter(|input| !input.cleaned.profile.columns.is_empty()).count() > 1 {
         section.table("Columns, file by file", "", file_profiles(findings));
     }
@@ -44,9 +53,9 @@ pub(super) fn section(findings: &Findings) -> Section {
 }
 
 fn ledger(findings: &Findings) -> Table {
-    let inputs = findings.run.inputs.iter().zip(&findings.tallies.num_copies);
+    let inputs = findings.run.inputs.iter().zip(&findings.tallies.files);
     let num_copies: foldhash::HashMap<&str, u64> =
-        inputs.map(|(input, &count)| (&*input.cleaned.source, count)).collect();
+        inputs.map(|(input, file)| (&*input.cleaned.source, file.num_copies)).collect();
     let rows = findings.files.iter().map(|file| {
         let state = match file.state {
             FileState::Pending => "pending",
@@ -117,20 +126,22 @@ fn is_date(column: &ColumnProfile) -> bool {
 }
 
 fn contents(findings: &Findings) -> Table {
-    let describe = |name: &str, profile: &Profile| {
+    let describe = |(input, totals): (&RunInput, &FileTotals)| {
+        let profile = &input.cleaned.profile;
         let distinct_of = |name| profile.column(name).and_then(distinct);
         let days = profile.columns.iter().filter(|column| is_date(column)).find_map(|column| column.numbers);
         let [first, last] = [days.map(|days| days.min), days.map(|days| days.max)].map(|day| Some(day?.floor() as i64));
         let ratings = profile.column("rating").and_then(|column| column.numbers);
-        let items = distinct_of("item_id").or(distinct_of("item_title"));
-        row![name, distinct_of("user_id"), items, first, last, ratings.map(|ratings| ratings.mean)]
+        let estimates = [distinct_of("user_id"), distinct_of("item_id").or(distinct_of("item_title"))];
+        let [users, items] =
+            totals.num_users_and_items.map_or(estimates, |counts| counts.map(|count| (count > 0).then_some(count)));
+        row![findings.file_name(&input.cleaned.source), users, items, first, last, ratings.map(|ratings| ratings.mean)]
     };
-    let files = findings.run.inputs.iter().map(|input| &input.cleaned);
-    let rows = files.map(|file| describe(findings.file_name(&file.source), &file.profile));
+    let rows = findings.run.inputs.iter().zip(&findings.tallies.files).map(describe);
     let columns = [
         ("file", "File", Name),
-        ("users_estimate", findings.person_noun().heading_many, Count),
-        ("items_estimate", findings.item_noun().heading_many, Count),
+        ("users", findings.person_noun().heading_many, Count),
+        ("items", findings.item_noun().heading_many, Count),
         ("first_date", "From", Date),
         ("last_date", "To", Date),
         ("mean_rating", "Mean rating", Fixed(2)),
@@ -138,20 +149,42 @@ fn contents(findings: &Findings) -> Table {
     Table::new("file_contents", &columns, rows.filter(|row| row[1..].iter().any(|cell| *cell != Cell::Null)))
 }
 
-fn profile_row(column: &ColumnProfile) -> Vec<Cell> {
+/// The merge has counted the users and the items, so their columns need no estimate.
+fn exactly_distinct(findings: &Findings, column: &ColumnProfile) -> Option<u64> {
+    let has_ids = findings.profile.column("item_id").is_some_and(|ids| ids.num_values > 0);
+    match column.name.as_str() {
+        "user_id" => Some(findings.reviewers.rows_per_group.total()),
+        "item_id" if column.num_nulls == 0 => Some(findings.items.rows_per_item.total()),
+        "item_title" if !has_ids => Some(findings.items.rows_per_item.total()),
+        _ => None,
+    }
+}
+
+fn profile_row(column: &ColumnProfile, num_distinct: Option<u64>) -> Vec<Cell> {
     let numbers = column.numbers.filter(|_| !is_date(column));
     let statistics = numbers.map(|numbers| [numbers.min, numbers.max, numbers.mean, numbers.deviation()]);
     let [min, max, mean, deviation] = statistics.map_or([None; 4], |statistics| statistics.map(Some));
     let null_share = column.num_nulls as f64 / (column.num_values + column.num_nulls) as f64;
     let (filled, unreadable) = (column.num_values, column.num_unreadable);
-    row![&column.name, filled, column.num_nulls, null_share, unreadable, distinct(column), min, max, mean, deviation]
+    row![
+        &column.name,
+        filled,
+        column.num_nulls,
+        null_share,
+        unreadable,
+        num_distinct.or(distinct(column)),
+        min,
+        max,
+        mean,
+        deviation
+    ]
 }
 
 fn file_profiles(findings: &Findings) -> Table {
     let rows = findings.run.inputs.iter().flat_map(|input| {
         let filled =
             input.cleaned.profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
-        filled.map(|column| [row![findings.file_name(&input.cleaned.source)], profile_row(column)].concat())
+        filled.map(|column| [row![findings.file_name(&input.cleaned.source)], profile_row(column, None)].concat())
     });
     Table::new("file_profiles", &[&[("file", "", Tab)][..], &PROFILE_COLUMNS].concat(), rows)
 }

@@ -17,6 +17,7 @@ pub(super) fn section(findings: &Findings) -> Section {
     let totals = &findings.tallies.totals;
     let mut section = Section::new("ratings", if totals.all.ratings.count > 0 { "Ratings" } else { "Summary" });
     add_distribution(&mut section, findings);
+    section.table("Summary statistics", "", summary(findings));
     let votes = [
         ("helpful_votes", "Helpful votes per review", "Helpful votes", &totals.helpful_votes),
         ("total_votes", "All votes per review", "Votes", &totals.total_votes),
@@ -24,7 +25,6 @@ pub(super) fn section(findings: &Findings) -> Section {
     for (name, title, binned, histogram) in votes {
         histograms::add_widening(&mut section, &Labels { name, title, axes: [binned, "Reviews"] }, histogram);
     }
-    section.table("Summary statistics", "", summary(findings));
     section
 }
 
@@ -86,7 +86,7 @@ fn summary(findings: &Findings) -> Table {
     let columns = [
         ("measure", "", Word),
         ("label", "Measure", Name),
-        ("count", "Count", Count),
+        ("count", "", Count),
         ("mean", "Mean", Fixed(2)),
         ("deviation", "Deviation", Fixed(2)),
         ("min", "Least", Plain),

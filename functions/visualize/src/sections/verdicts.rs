@@ -6,19 +6,21 @@ use lake::manifest::TaskResult;
 use super::models::trained;
 use crate::findings::Findings;
 use crate::page::Verdict;
-use crate::wording::capitalised;
 
 /// With fewer test rows, or fewer of some class, a score is mostly luck.
 const MIN_TEST_ROWS: u64 = 100;
 const MIN_TEST_ROWS_PER_CLASS: u64 = 10;
+
+/// From here on a classifier's order of the reviews is worth having, whatever its decisions are.
+const MIN_USEFUL_AUC: f64 = 0.7;
 
 type Judge = fn(&TaskResult) -> Option<Judgement>;
 
 const QUESTIONS: [(&str, &str, Judge); 6] = [
     ("sentiment", "Is a review positive?", classes),
     ("spoiler", "Does it hold a spoiler?", classes),
-    ("rating", "What rating goes with a text?", ratings),
-    ("rating_class", "Is that rating low, middling or high?", classes),
+    ("rating", "What rating fits the text?", ratings),
+    ("rating_class", "Low, middling or high?", classes),
     ("recommend", "What should a user try next?", lists),
     ("recommend", "How will a user rate an item?", ratings),
 ];
@@ -34,7 +36,7 @@ struct Judgement {
 pub(super) fn all(findings: &Findings) -> Vec<Verdict> {
     let verdict = |(task, question, judge): (&str, &str, Judge)| {
         let result = trained(findings, task)?;
-        let Judgement { score, metric, gain, explanation } = judge(result)?;
+        let Judgement { score, metric, gain, mut explanation } = judge(result)?;
         let is_rare = |counts: &Vec<u64>| (1..MIN_TEST_ROWS_PER_CLASS).contains(&counts.iter().sum());
         let (answer, grade) = match gain {
             _ if result.split.num_test < MIN_TEST_ROWS || result.confusion.iter().any(is_rare) => {
@@ -43,6 +45,10 @@ pub(super) fn all(findings: &Findings) -> Vec<Verdict> {
             0.3.. => ("Clear gain", "good"),
             0.1.. => ("Some gain", "good"),
             0.02.. => ("Slight gain", ""),
+            _ if result.metrics.get("auc").is_some_and(|&auc| auc >= MIN_USEFUL_AUC) => {
+                explanation += " Trust its ranking more than its yes or no.";
+                ("Ranks only", "")
+            }
             _ => ("No real gain", "poor"),
         };
         let [section, question, metric] = [task, question, metric].map(str::to_owned);
@@ -84,10 +90,9 @@ fn ratings(result: &TaskResult) -> Option<Judgement> {
     // The recommender names two baselines, that of its ratings first.
     let baseline_name = result.baseline_name.split(';').next().unwrap_or_default();
     let explanation = format!(
-        "Typically off by {} on {} unseen ratings. {}: {}.",
+        "Typically off by {} on {} unseen ratings. The baseline ({baseline_name}) is off by {}.",
         fixed(rmse, 2),
         count(result.split.num_test),
-        capitalised(baseline_name),
         fixed(baseline, 2)
     );
     Some(Judgement { score: fixed(rmse, 2), metric: "RMSE", gain: 1.0 - rmse / baseline, explanation })

@@ -114,7 +114,14 @@ fn add_spreads(section: &mut Section, findings: &Findings) {
         }
         if !spreads.is_empty() {
             let boxes = Boxes { category_axis: "Rating".to_owned(), axis: Axis::new(axis_name, unit), spreads };
-            section.chart(name, Chart::new(format!("{axis_name} by rating"), note, Plot::Boxes(boxes)));
+            section.chart(
+                name,
+                Chart::new(
+                    format!("{} by rating", if index == 0 { "Length" } else { axis_name }),
+                    note,
+                    Plot::Boxes(boxes),
+                ),
+            );
             section.data(Table::new("text_by_rating", &columns, rows));
         }
     }

@@ -18,7 +18,7 @@ use lake::{Error, Job, Result, layout};
 use rayon::prelude::*;
 pub(crate) use rows::MEASURES;
 use rows::Rows;
-pub(crate) use sample::{REVIEWS_PER_SIDE, Review};
+pub(crate) use sample::{REVIEWS_PER_SIDE, Review, num_within};
 use serde::{Deserialize, Serialize};
 use slices::{SLICE_NUM_ROWS, Slice};
 use tables::TableWriter;
@@ -54,14 +54,22 @@ struct Stored {
     sample: Cached<Vec<Review>>,
 }
 
+#[derive(Clone, Default)]
+pub(crate) struct FileTotals {
+    /// The rows that an earlier file also has.
+    pub num_copies: u64,
+    /// Known exactly when one tally holds all of the file's rows.
+    pub num_users_and_items: Option<[u64; 2]>,
+}
+
 /// The aggregates of every slice of a run.
 #[derive(Default)]
 pub(crate) struct Tallies {
     slices: Vec<Stored>,
     pub totals: Totals,
     pub scores: Vec<Part>,
-    /// For each of the run's inputs, the rows that an earlier file also has.
-    pub num_copies: Vec<u64>,
+    /// For each of the run's inputs.
+    pub files: Vec<FileTotals>,
     /// The memory that all the lists would take at once.
     pub num_bytes: u64,
 }
@@ -71,7 +79,7 @@ impl Tallies {
         let slices = slices::plan(job, run, catalogue)?;
         let num_rows: usize = slices.iter().map(|slice| slice.rows().len()).sum();
         job.progress.begin("counting", num_rows as u64);
-        let mut tallies = Self { num_copies: vec![0; run.inputs.len()], ..Self::default() };
+        let mut tallies = Self { files: vec![FileTotals::default(); run.inputs.len()], ..Self::default() };
         let waves = waves(&slices);
         for wave in &waves {
             let stored: Result<Vec<_>> = wave.par_iter().map(|slice| find_or_make(job, slice, catalogue)).collect();
@@ -80,7 +88,11 @@ impl Tallies {
                 tallies.totals.merge(&tally.totals);
                 tallies.scores.extend(tally.scores.clone());
                 tallies.num_bytes += tally.num_bytes();
-                tallies.num_copies[slice.input] += slice.rows().len() as u64 - tally.totals.all.num_rows;
+                let file = &mut tallies.files[slice.input];
+                file.num_copies += slice.rows().len() as u64 - tally.totals.all.num_rows;
+                if tally.totals.all.num_rows == run.inputs[slice.input].cleaned.ledger.rows_kept {
+                    file.num_users_and_items = Some([tally.reviewers.len() as u64, tally.items.len() as u64]);
+                }
                 if waves.len() > 1 {
                     stored.tally.release();
                     stored.sample.release();
@@ -137,7 +149,7 @@ fn find_or_make(job: &Job, slice: &Slice, catalogue: &Catalogue) -> Result<Store
     let rows = Rows::read(job, slice)?;
     let with_text = || -> Result<_> {
         let items = entities::items(&rows);
-        let sample = sample::draw(slice, &rows, &items, job.settings.report.text_sample)?;
+        let sample = sample::draw(slice, &rows, &items, job.settings.report.sample_words)?;
         Ok((items, Cached::write(job, sample_key, sample)?))
     };
     let without_text = || -> Result<_> {

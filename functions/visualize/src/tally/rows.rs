@@ -60,6 +60,10 @@ pub(crate) struct Row<'a> {
 }
 
 impl Row<'_> {
+    pub fn num_words(&self) -> Option<u64> {
+        self.measures[0].map(|num_words| num_words as u64)
+    }
+
     pub fn polarity(&self) -> Option<f64> {
         self.measures[1]
     }

@@ -40,7 +40,7 @@ fn rows_of(table: &TableReader, groups: &Range<usize>) -> Range<usize> {
 }
 
 pub(super) fn plan(job: &Job, run: &Run, catalogue: &Catalogue) -> Result<Vec<Slice>> {
-    let shared = IdBuilder::new("tally", FORMAT_VERSION).with((job.settings.report.text_sample as u64).to_le_bytes());
+    let shared = IdBuilder::new("tally", FORMAT_VERSION).with(job.settings.report.sample_words.to_le_bytes());
     let shared = catalogue.sources.iter().fold(shared, IdBuilder::with).finish();
     let mut slices = Vec::new();
     for (name, key_column) in [(REVIEWS, REVIEW_KEY), (RATINGS, RATING_KEY)] {

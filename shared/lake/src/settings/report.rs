@@ -14,13 +14,13 @@ pub struct ReportSettings {
     pub many_ratings: u64,
     /// Keeps items whose mean lies outside these bounds out of the highest and lowest rated.
     pub rating_bounds: Option<[f64; 2]>,
-    /// The reviews whose words are counted.
-    pub text_sample: usize,
+    /// Words are counted in a random sample of reviews that holds about this many.
+    pub sample_words: u64,
 }
 
 impl Default for ReportSettings {
     fn default() -> Self {
-        Self { top: 20, min_ratings: 4, many_ratings: 50, rating_bounds: None, text_sample: 10_000 }
+        Self { top: 20, min_ratings: 4, many_ratings: 50, rating_bounds: None, sample_words: 1_000_000 }
     }
 }
 
@@ -34,7 +34,7 @@ impl ReportSettings {
                 self.rating_bounds.is_none_or(|[low, high]| low.is_finite() && high.is_finite() && low <= high),
                 "rating_bounds must be [low, high], as in [2, 9.5]",
             ),
-            ((100..=100_000).contains(&self.text_sample), "text_sample must be 100 to 100000"),
+            ((1000..=20_000_000).contains(&self.sample_words), "sample_words must be 1000 to 20000000"),
         ];
         rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, message)| Err(message.to_owned()))
     }

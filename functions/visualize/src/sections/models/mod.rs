@@ -9,10 +9,11 @@ use lake::manifest::TaskResult;
 use crate::findings::Findings;
 use crate::page::Shape::{Fixed, Name, Tab, Word};
 use crate::page::{Section, Table, row};
-use crate::wording::{counted, metric_name, sentence};
+use crate::wording::{counted, metric_name, sentence, with_thousands};
 
 /// Metrics that are shown first, in this order.
-const LEADING_METRICS: [&str; 4] = ["auc", "rmse", "accuracy", "mae"];
+const LEADING_METRICS: [&str; 4] = ["auc", "ndcg_at_10", "rmse", "accuracy"];
+const LOWER_IS_BETTER: [&str; 5] = ["rmse", "rmse_without_dates", "mae", "log_loss", "perplexity"];
 
 /// The result of a task that was not skipped.
 pub(super) fn trained<'a>(findings: &Findings<'a>, task: &str) -> Option<&'a TaskResult> {
@@ -38,7 +39,7 @@ pub(super) fn section(findings: &Findings, task: &str, title: &str) -> Section {
 
 pub(super) fn add_notes(section: &mut Section, result: &TaskResult) {
     if !result.notes.is_empty() {
-        section.say(result.notes.iter().map(|note| sentence(note)).collect::<Vec<_>>().join(" "));
+        section.say(result.notes.iter().map(|note| sentence(&with_thousands(note))).collect::<Vec<_>>().join(" "));
     }
 }
 
@@ -55,10 +56,13 @@ pub(super) fn add_scores(section: &mut Section, task: &str, result: &TaskResult)
         ("label", "Measure", Name),
         ("model", "Model", Fixed(3)),
         ("baseline", "Baseline", Fixed(3)),
+        ("better", "Better is", Word),
     ];
-    let rows = in_order(result.metrics.keys()).into_iter();
+    // Counts are no scores; the notes give them.
+    let rows = in_order(result.metrics.keys().filter(|metric| !metric.starts_with("num_"))).into_iter();
     let rows = rows.map(|metric| {
-        row![task, metric, metric_name(metric), result.metrics[metric], result.baseline.get(metric).copied()]
+        let better = if LOWER_IS_BETTER.contains(&metric) { "lower" } else { "higher" };
+        row![task, metric, metric_name(metric), result.metrics[metric], result.baseline.get(metric).copied(), better]
     });
     let note = if result.baseline_name.is_empty() {
         String::new()

@@ -7,24 +7,26 @@ use crate::findings::Findings;
 use crate::page::Shape::{Count, Plain, Word};
 use crate::page::{Section, Table, row};
 use crate::sections::rating_axis;
-use crate::wording::capitalised;
+use crate::wording::{capitalised, metric_name};
 
-const NUM_FEATURES_DRAWN: usize = 20;
+const NUM_FEATURES_DRAWN: usize = 18;
 
 pub(super) fn add_all(section: &mut Section, findings: &Findings, task: &str, result: &TaskResult) {
     let mut charts = vec![
+        ("feature_importance", feature_importance(result)),
         ("confusion_matrix", confusion_matrix(result)),
         ("roc_curve", roc_curve(result)),
         ("precision_recall", precision_recall(result)),
         ("calibration", calibration(findings, result)),
-        ("feature_importance", feature_importance(result)),
     ];
     add_tables(section, task, result);
     let is_sentiment = task == "sentiment";
     if is_sentiment {
         charts.extend(prediction_charts(section, findings, result));
     }
-    for (name, chart) in charts.into_iter().filter_map(|(name, chart)| Some((name, chart?))) {
+    for (name, mut chart) in charts.into_iter().filter_map(|(name, chart)| Some((name, chart?))) {
+        // A chart's file is seen without its section.
+        chart.title = format!("{}: {}", metric_name(task), chart.title);
         section.chart(&if is_sentiment { name.to_owned() } else { format!("{task}_{name}") }, chart);
     }
 }
@@ -64,7 +66,7 @@ fn confusion_matrix(result: &TaskResult) -> Option<Chart> {
         rows: result.confusion.iter().map(cells).collect(),
     };
     let note = "Test reviews; those on the diagonal were predicted rightly.";
-    (!grid.rows.is_empty()).then(|| Chart::new("Confusion matrix", note, Plot::Grid(grid)))
+    (!grid.rows.is_empty()).then(|| Chart::new("confusion matrix", note, Plot::Grid(grid)))
 }
 
 /// The model's curve over a dashed line to compare it with.
@@ -97,7 +99,7 @@ fn precision_recall(result: &TaskResult) -> Option<Chart> {
     let plot =
         compared(share_axes(["Recall", "Precision"]), model, "Guessing", [(0.0, prevalence), (1.0, prevalence)])?;
     let note = format!("The more “{}” reviews it finds, the more it flags wrongly.", class_name(result, 1));
-    Some(Chart::new("Precision and recall", note, plot))
+    Some(Chart::new("precision and recall", note, plot))
 }
 
 fn calibration(findings: &Findings, result: &TaskResult) -> Option<Chart> {
@@ -111,7 +113,7 @@ fn calibration(findings: &Findings, result: &TaskResult) -> Option<Chart> {
         let axes = share_axes(["Predicted probability", &format!("Share that is “{}”", class_name(result, 1))]);
         (axes, (0.0, 1.0), "On the dashed line, 80% sure means right 80% of the time.")
     };
-    Some(Chart::new("Calibration", note, compared(axes, model, "Perfect", [(low, low), (high, high)])?))
+    Some(Chart::new("calibration", note, compared(axes, model, "Perfect", [(low, low), (high, high)])?))
 }
 
 fn feature_importance(result: &TaskResult) -> Option<Chart> {
@@ -142,8 +144,8 @@ fn feature_importance(result: &TaskResult) -> Option<Chart> {
         axis,
         series: series.to_vec(),
     };
-    let note = "The words and phrases that weigh most. Brackets name a column other than the body.";
-    Some(Chart::new("What drives the prediction", note, Plot::LyingBars(bars)))
+    let note = "The phrases that weigh most. Brackets name a column other than the body.";
+    Some(Chart::new("what drives the prediction", note, Plot::LyingBars(bars)))
 }
 
 fn prediction_charts(
@@ -178,9 +180,9 @@ fn prediction_charts(
         row![class, predictions.num_test[class], predictions.num_unlabelled[class], predictions.ratings[class].mean()]
     };
     section.data(Table::new("sentiment_predictions", &columns, [0, 1].map(row)));
-    let counts = Chart::new("Predictions", "Reviews that the model did not learn from.", Plot::StandingBars(counts));
+    let counts = Chart::new("predictions", "Reviews that the model did not learn from.", Plot::StandingBars(counts));
     [
         ("prediction_count", Some(counts)),
-        ("avg_rating_by_prediction", Some(Chart::new("Rating by prediction", note, Plot::StandingBars(means)))),
+        ("avg_rating_by_prediction", Some(Chart::new("rating by prediction", note, Plot::StandingBars(means)))),
     ]
 }
