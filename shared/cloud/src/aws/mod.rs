@@ -91,10 +91,10 @@ impl Aws {
         let region = arn.split(':').nth(3).filter(|region| !region.is_empty()).unwrap_or(self.region());
         let request = json!({"SecretId": arn});
         match self.call_in(region, "secretsmanager", "secretsmanager.GetSecretValue", &request, Retry::Transient) {
-            Ok(reply) => match reply["SecretString"].as_str() {
-                Some(text) => Ok(Some(text.to_owned())),
-                None => Err(lake::Error::misconfigured(arn, "the secret is binary; store it as a string")),
-            },
+            Ok(reply) if reply["SecretBinary"].is_string() => {
+                Err(lake::Error::misconfigured(arn, "the secret is binary; store it as a string"))
+            }
+            Ok(reply) => Ok(reply["SecretString"].as_str().map(str::to_owned)),
             Err(error) if error.code == "ResourceNotFoundException" => Ok(None),
             Err(error) => Err(error.about(arn)),
         }
