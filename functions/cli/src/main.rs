@@ -1,5 +1,6 @@
 //! The `reviewlake` command.
 
+mod allocator;
 mod arguments;
 mod commands;
 mod connect;
@@ -38,6 +39,7 @@ impl From<ErrorKind> for Exit {
 }
 
 fn main() -> ExitCode {
+    allocator::keep_freed_buffers();
     let exit = commands::dispatch(Arguments::parse_from(hosts::command_line())).unwrap_or_else(|error| {
         output::complain(&error);
         error.kind.into()

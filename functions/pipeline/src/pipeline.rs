@@ -126,13 +126,7 @@ impl Look<'_> {
                 }
                 Ok(())
             }
-            (Stage::Featurize, Some(dataset)) => {
-                let survey = Survey::take_anew(self.store(), dataset)?;
-                self.process_files(stage, &survey, |file| {
-                    layout::manifest_key(Stage::Clean, dataset, &file.clean_id) == key
-                });
-                Ok(())
-            }
+            (Stage::Featurize, Some(dataset)) => self.follow_clean(dataset, key),
             (_, Some(dataset)) => self.catch_up(stage, dataset),
             (_, None) => Ok(()),
         }

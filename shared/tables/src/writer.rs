@@ -1,3 +1,4 @@
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -106,7 +107,7 @@ impl TableWriter {
             return Ok(());
         }
         (self.waiting_num_rows, self.waiting_num_bytes) = (0, 0);
-        let group = self.encoder.encode(&std::mem::take(&mut self.waiting))?;
+        let group = self.encoder.encode(std::mem::take(&mut self.waiting))?;
         self.append(group)
     }
 }
@@ -143,11 +144,14 @@ pub struct EncodedGroup {
 
 impl GroupEncoder {
     /// Encodes and compresses `batches` as one row group.
-    pub fn encode(&self, batches: &[RecordBatch]) -> Result<EncodedGroup> {
+    pub fn encode(&self, batches: impl IntoIterator<Item = impl Borrow<RecordBatch>>) -> Result<EncodedGroup> {
+        let mut num_rows = 0;
         let encoded = || -> parquet::errors::Result<Vec<ArrowColumnChunk>> {
             // The group's index only matters to encrypted files.
             let mut writers = self.factory.create_column_writers(0)?;
             for batch in batches {
+                let batch = batch.borrow();
+                num_rows += batch.num_rows() as u64;
                 let mut unfed = writers.iter_mut();
                 for (field, array) in self.schema.fields().iter().zip(batch.columns()) {
                     for (leaf, writer) in compute_leaves(field, array)?.iter().zip(unfed.by_ref()) {
@@ -158,6 +162,6 @@ impl GroupEncoder {
             writers.into_iter().map(|writer| writer.close()).collect()
         };
         let columns = encoded().map_err(|error| Error::from_cause(&self.key, &error))?;
-        Ok(EncodedGroup { columns, num_rows: batches.iter().map(|batch| batch.num_rows() as u64).sum() })
+        Ok(EncodedGroup { columns, num_rows })
     }
 }

@@ -1,10 +1,28 @@
 //! Clean and featurize, which work file by file.
 
 use lake::stored::{self, Stored};
-use lake::{Condition, Job, Put, Result, Stage, layout};
+use lake::{Condition, Job, Put, Result, Stage, Store, layout};
+use serde::{Deserialize, Serialize};
 
 use crate::survey::{Survey, SurveyedFile};
 use crate::unit::{Ending, Look, Unit};
+
+const NOTICE_SUFFIX: &str = ".failed.json";
+
+/// Stands where a failed file's manifest would. Training may be waiting for that file alone, and would otherwise hear
+/// of it only from the schedule.
+#[derive(Serialize, Deserialize)]
+struct FailureNotice {}
+
+impl Stored for FailureNotice {
+    const FORMAT: &'static str = "failure-notice";
+    const VERSION: u32 = 1;
+}
+
+fn pass_on_failure(store: &dyn Store, stage: Stage, dataset: &str, id: &str) -> Result<()> {
+    let key = format!("{}{id}{NOTICE_SUFFIX}", layout::manifests_folder(stage, dataset));
+    stored::write(store, &key, &FailureNotice {}, Condition::IfAbsent).map(drop)
+}
 
 impl Look<'_> {
     /// Runs `stage`, clean or featurize, on each file that is due for it and that `is_wanted`.
@@ -12,6 +30,7 @@ impl Look<'_> {
         for file in survey.files.iter().filter(|file| file.due() == Some(stage) && is_wanted(file)) {
             let id = if stage == Stage::Clean { &file.clean_id } else { &file.features_id };
             let unit = Unit { stage, dataset: &survey.dataset, id, key: &file.object.key, settings: &survey.settings };
+            let num_failures_before = self.outcome.failures.len();
             let result = self.attempt(&unit, |job| match stage {
                 Stage::Clean => commit(stage, job, || {
                     let mut cleaned = clean::clean(job, &file.object)?;
@@ -25,7 +44,21 @@ impl Look<'_> {
                 }),
             });
             self.note(result.map(drop));
+            if self.outcome.failures.len() > num_failures_before {
+                self.note(pass_on_failure(self.store(), stage, &survey.dataset, id));
+            }
         }
+    }
+
+    /// Featurizes the file whose clean manifest is at `key`.
+    pub(crate) fn follow_clean(&mut self, dataset: &str, key: &str) -> Result<()> {
+        let name = key.rsplit('/').next().unwrap_or_default();
+        if let Some(id) = name.strip_suffix(NOTICE_SUFFIX) {
+            return pass_on_failure(self.store(), Stage::Featurize, dataset, id);
+        }
+        let survey = Survey::take_anew(self.store(), dataset)?;
+        self.process_files(Stage::Featurize, &survey, |file| name.strip_suffix(".json") == Some(&file.clean_id));
+        Ok(())
     }
 }
 

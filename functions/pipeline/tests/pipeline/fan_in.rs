@@ -50,6 +50,21 @@ fn training_waits_for_every_landed_file() {
 }
 
 #[test]
+fn a_bad_file_that_settles_last_still_wakes_training() {
+    let store = lake_with(&[(FIRST, reviews(1))]);
+    run_until(&store, Stage::Featurize);
+    put(&store, SECOND, "[{".to_owned());
+    let keys = || store.list("").unwrap().into_iter().map(|object| object.key);
+    let mut event = SECOND.to_owned();
+    for stage in [Stage::Clean, Stage::Featurize, Stage::Train] {
+        let before: Vec<_> = keys().collect();
+        function(&store).handle(stage, &event).unwrap();
+        event = keys().find(|key| !before.contains(key) && layout::route(key).is_some()).unwrap();
+    }
+    assert_eq!(layout::route(&event), Some(Stage::Visualize));
+}
+
+#[test]
 fn a_function_keeps_the_quiet_period_and_a_laptop_does_not() {
     let store =
         lake_with(&[(FIRST, reviews(1)), ("landing/imdb/reviewlake.toml", "train.quiet_seconds = 3000".into())]);

@@ -1,14 +1,15 @@
+mod staged_file;
+
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use bytes::Bytes;
-use xxhash_rust::xxh3::Xxh3;
+use staged_file::StagedFile;
 
-use super::content_versions::{ContentVersions, is_versioned_by_content, spell, version_by_identity};
+use super::content_versions::{ContentVersions, is_versioned_by_content, version_by_identity};
 use super::{Condition, ObjectMeta, Put, Store, Upload, changed_while_read, unix_ms};
 use crate::{Error, Result};
 
@@ -104,26 +105,6 @@ impl DiskStore {
         }
         Ok(())
     }
-
-    fn stage(&self, key: &str) -> Result<StagedFile> {
-        let target = self.path(key)?;
-        let path = self.staging_folder().join(format!("{:032x}", fastrand::u128(..)));
-        let created = || -> io::Result<File> {
-            fs::create_dir_all(self.staging_folder())?;
-            let _lock = self.lock()?;
-            let file = File::create_new(&path)?;
-            file.lock()?;
-            Ok(file)
-        };
-        Ok(StagedFile {
-            file: BufWriter::with_capacity(256 << 10, created().map_err(|error| failure(key, &error))?),
-            hash: is_versioned_by_content(key).then(Xxh3::new),
-            store: self.clone(),
-            key: key.to_owned(),
-            path,
-            target,
-        })
-    }
 }
 
 impl Store for DiskStore {
@@ -166,13 +147,13 @@ impl Store for DiskStore {
     }
 
     fn put(&self, key: &str, content: Bytes, condition: Condition) -> Result<Put> {
-        let mut staged = self.stage(key)?;
+        let mut staged = StagedFile::create(self, key)?;
         staged.write_all(&content).map_err(|error| Error::from_io(key, error))?;
         staged.commit(&condition)
     }
 
     fn upload(&self, key: &str) -> Result<Box<dyn Upload>> {
-        Ok(Box::new(self.stage(key)?))
+        Ok(Box::new(StagedFile::create(self, key)?))
     }
 
     fn delete(&self, key: &str) -> Result<()> {
@@ -190,86 +171,6 @@ impl Store for DiskStore {
             Ok(())
         };
         removed().or_else(|error| if is_absent(&error) { Ok(()) } else { Err(failure(key, &error)) })
-    }
-}
-
-struct StagedFile {
-    store: DiskStore,
-    key: String,
-    path: PathBuf,
-    target: PathBuf,
-    file: BufWriter<File>,
-    hash: Option<Xxh3>,
-}
-
-impl StagedFile {
-    fn commit(&mut self, condition: &Condition) -> Result<Put> {
-        let key = self.key.clone();
-        let failed = |error: io::Error| failure(&key, &error);
-        self.sync().map_err(failed)?;
-        let lock = self.store.lock().map_err(failed)?;
-        let holds = match condition {
-            Condition::Always => true,
-            Condition::IfAbsent => !self.target.exists(),
-            Condition::IfVersion(version) => self.store.head(&key)?.is_some_and(|object| object.version == *version),
-        };
-        if !holds {
-            return Ok(Put::Refused);
-        }
-        let changed_folders = self.rename_into_place().map_err(failed)?;
-        drop(lock);
-        changed_folders.iter().try_for_each(File::sync_all).map_err(failed)?;
-        let metadata = self.file.get_ref().metadata().map_err(failed)?;
-        let version = match &self.hash {
-            Some(hash) => {
-                self.store.content_versions.remember(&metadata, &spell(hash));
-                spell(hash)
-            }
-            None => version_by_identity(&metadata),
-        };
-        Ok(Put::Written { version })
-    }
-
-    fn sync(&mut self) -> io::Result<()> {
-        self.file.flush()?;
-        // The kernel's own stamp ticks too coarsely to tell two quick writes apart.
-        self.file.get_ref().set_modified(SystemTime::now())?;
-        self.file.get_ref().sync_all()
-    }
-
-    /// Returns the folders that gained an entry.
-    fn rename_into_place(&self) -> io::Result<Vec<File>> {
-        let folders = self.target.ancestors().skip(1);
-        let num_new_folders = folders.clone().take_while(|folder| !folder.exists()).count();
-        folders.clone().take(1).try_for_each(fs::create_dir_all)?;
-        fs::rename(&self.path, &self.target)?;
-        folders.take(num_new_folders + 1).map(File::open).collect()
-    }
-}
-
-impl Write for StagedFile {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let num_bytes = self.file.write(bytes).map_err(|error| failure(&self.key, &error))?;
-        if let Some(hash) = &mut self.hash {
-            hash.update(&bytes[..num_bytes]);
-        }
-        Ok(num_bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Upload for StagedFile {
-    fn finish(mut self: Box<Self>) -> Result<()> {
-        self.commit(&Condition::Always).map(drop)
-    }
-}
-
-impl Drop for StagedFile {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
     }
 }
 

@@ -23,7 +23,7 @@ fn groups_come_back_as_written() {
     let store = memory();
     let mut writer = TableWriter::create(&*store, "t.parquet", batch([]).schema(), default_properties()).unwrap();
     writer.write(batch(0..3)).unwrap();
-    writer.append(writer.encoder().encode(&[batch(3..5), batch(5..9)]).unwrap()).unwrap();
+    writer.append(writer.encoder().encode([batch(3..5), batch(5..9)]).unwrap()).unwrap();
     assert_eq!(store.head("t.parquet").unwrap(), None);
     let part = writer.finish().unwrap();
     assert_eq!((part.num_rows, part.num_bytes), (9, store.head("t.parquet").unwrap().unwrap().num_bytes));
