@@ -123,8 +123,18 @@ impl Lda {
 
     /// Each topic's share of a document. Unknown words are ignored, and a document without words is an even mix.
     pub fn mixture(&self, bag: &Bag) -> Vec<f32> {
+        self.mixture_with_prior(bag, 1.0 / self.num_topics as f32)
+    }
+
+    /// The topics to expect of a document's further words. Variational inference takes about half a word from every
+    /// topic's count, which makes it too sure of a short document, so that half is put back (Asuncion et al. 2009).
+    pub(crate) fn forecast(&self, bag: &Bag) -> Vec<f32> {
+        self.mixture_with_prior(bag, 1.0 / self.num_topics as f32 + 0.5)
+    }
+
+    fn mixture_with_prior(&self, bag: &Bag, prior: f32) -> Vec<f32> {
         let known: Vec<_> = bag.iter().copied().filter(|&(word, _)| (word as usize) < self.num_words()).collect();
-        let counts = self.factors.infer(&known, 1.0 / self.num_topics as f32, PREDICTION_EFFORT).topic_counts;
+        let counts = self.factors.infer(&known, prior, PREDICTION_EFFORT).topic_counts;
         let total: f32 = counts.iter().sum();
         counts.into_iter().map(|count| count / total).collect()
     }

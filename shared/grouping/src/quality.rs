@@ -18,7 +18,7 @@ pub fn perplexity(model: &Lda, documents: &[Vec<(u32, f32)>]) -> Option<Perplexi
     let (by_topic, overall) = (model.word_probabilities(), model.overall_probabilities());
     let score = |bag: &Vec<(u32, f32)>| {
         let [shown, hidden] = deal(bag, model.num_words());
-        let mixture = model.mixture(&shown);
+        let mixture = model.forecast(&shown);
         hidden.iter().fold([0.0; 3], |[words, topics, baseline], &(word, count)| {
             let (word, count) = (word as usize, f64::from(count));
             let chance: f64 = mixture.iter().zip(&by_topic).map(|(&share, words)| f64::from(share) * words[word]).sum();

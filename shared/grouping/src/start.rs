@@ -11,11 +11,15 @@ use crate::Bag;
 
 const NUM_CHAINS: usize = 4;
 const NUM_SWEEPS: usize = 60;
-const MAX_TOKENS: usize = 80_000;
+const MAX_TOKENS: usize = 40_000;
 /// Keeps one very long document from being the whole sample.
 const MAX_TOKENS_PER_DOCUMENT: usize = 300;
+/// The sampler only tips the balance. Variational updates never revive a word that a topic starts without, so taking
+/// its counts as they are would freeze the accidents of a small sample.
+const TILT: f32 = 0.04;
+const DOUBT_COUNT: f32 = 3.0;
 
-/// Each word's pseudo-count under each topic, word by word, from the first of `bags` and scaled up to all of them.
+/// Each word's pseudo-count under each topic, word by word: about one, tilted by what the first of `bags` show.
 pub(crate) fn starting_weights(bags: &[&Bag], num_words: usize, num_topics: usize, random: &mut impl Rng) -> Vec<f32> {
     let mut documents: Vec<Vec<u32>> = Vec::new();
     let mut num_tokens = 0;
@@ -32,9 +36,12 @@ pub(crate) fn starting_weights(bags: &[&Bag], num_words: usize, num_topics: usiz
         seeds.par_iter().map(|&seed| Chain::run(&documents, num_words, num_topics, seed)).collect();
     let best =
         chains.into_iter().max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood)).expect("there are chains");
-    let scale = bags.len() as f32 / documents.len() as f32;
-    // The extra count lets a word that the sample lacks join any topic.
-    best.word_counts.into_iter().map(|count| scale * count + 1.0).collect()
+    let mut weights = best.word_counts;
+    for counts in weights.chunks_exact_mut(num_topics) {
+        let mean = counts.iter().sum::<f32>() / num_topics as f32;
+        counts.iter_mut().for_each(|count| *count = 1.0 + TILT * (*count + DOUBT_COUNT) / (mean + DOUBT_COUNT));
+    }
+    weights
 }
 
 struct Chain {
