@@ -24,6 +24,7 @@ use lake::settings::CleanSettings;
 use lake::{Error, Job, ObjectMeta, Progress, Result, Settings, Store};
 
 use crate::columns::{Layout, Mapping, Purpose, SourceColumn};
+use crate::outcome::Outcome;
 use crate::pass::Pass;
 use crate::plan::Plan;
 
@@ -109,7 +110,9 @@ pub fn read_reviews(
         match planned {
             Ok((plan, mut table)) => {
                 while let Some(plan) = plan.as_ref().filter(|_| !records.is_empty()) {
-                    visit(convert::convert(plan, &records).batch)?;
+                    let mut findings = Outcome::default();
+                    let (rows, _) = convert::screen(plan, &records, &mut findings.evidence.ratings);
+                    visit(convert::convert(plan, &rows, &mut findings))?;
                     table.read_into(&mut records).map_err(|error| Error::quarantine(name, error))?;
                 }
                 outcome = Ok(());

@@ -7,17 +7,24 @@ use formats::Records;
 use lake::manifest::{Ledger, Profile, RejectExample};
 
 use crate::columns::Role;
-use crate::convert::{Reject, Unreadable};
+use crate::convert::Reject;
 use crate::plan::{Evidence, Plan};
 use crate::values::excerpt;
 
 const EXAMPLE_NUM_BYTES: usize = 200;
 
+/// The cells of one column that held something other than its kind of value.
+pub(crate) struct Unreadable {
+    pub(crate) role: Role,
+    pub(crate) num_cells: u64,
+    pub(crate) example: String,
+}
+
 #[derive(Default)]
 pub(crate) struct Outcome {
     pub(crate) ledger: Ledger,
     pub(crate) profile: Profile,
-    pub(crate) unreadable: Vec<Unreadable>,
+    unreadable: Vec<Unreadable>,
     pub(crate) evidence: Evidence,
 }
 
@@ -26,11 +33,13 @@ impl Outcome {
         self.ledger += other.ledger;
         self.profile.merge(&other.profile);
         self.evidence.merge(&other.evidence);
-        for cells in other.unreadable {
-            match self.unreadable.iter_mut().find(|known| known.role == cells.role) {
-                Some(known) => known.num_cells += cells.num_cells,
-                None => self.unreadable.push(cells),
-            }
+        other.unreadable.into_iter().for_each(|cells| self.add_unreadable(cells));
+    }
+
+    pub(crate) fn add_unreadable(&mut self, cells: Unreadable) {
+        match self.unreadable.iter_mut().find(|known| known.role == cells.role) {
+            Some(known) => known.num_cells += cells.num_cells,
+            None => self.unreadable.push(cells),
         }
     }
 
@@ -77,7 +86,14 @@ impl Outcome {
                 plan.name_of(*role)
             ));
         }
-        let Ledger { rows_in, rows_rejected, .. } = self.ledger;
+        let Ledger { rows_in, rows_rejected, rows_duplicate, .. } = self.ledger;
+        if rows_duplicate * 5 > rows_in && plan.mapping.column(Role::ReviewId).is_some() {
+            notes.push(format!(
+                "{rows_duplicate} of {rows_in} rows repeat a value of {:?} and were dropped; if that column does not \
+                 identify reviews, set `review_id = \"\"` under [clean.columns]",
+                plan.name_of(Role::ReviewId)
+            ));
+        }
         if let Some(reject) = self.main_reject().filter(|_| rows_rejected * 100 > rows_in) {
             notes.push(format!("{rows_rejected} of {rows_in} rows were rejected, such as {reject}"));
         }

@@ -7,7 +7,7 @@
 use std::num::NonZero;
 use std::thread;
 
-use arrow_array::{BooleanArray, RecordBatch};
+use arrow_array::RecordBatch;
 use crossbeam_channel::{Receiver, Sender, bounded};
 use formats::{Records, Table};
 use lake::manifest::Ledger;
@@ -15,7 +15,7 @@ use lake::{Budget, Error, Result};
 use tables::{EncodedGroup, GroupEncoder, TableWriter};
 
 use crate::columns::Kind;
-use crate::convert::convert;
+use crate::convert::{convert, screen};
 use crate::outcome::Outcome;
 use crate::plan::Plan;
 use crate::profile;
@@ -23,8 +23,10 @@ use crate::seen::Seen;
 
 /// One thread splits records about as fast as this many compress them.
 const MAX_WORKERS: u64 = 6;
-/// A batch as text, as Arrow arrays and as Parquet pages, and the allocator's slack around them.
-const NUM_BYTES_PER_WORKER: u64 = 48 << 20;
+/// A batch as raw text, unescaped text and Parquet pages, and the allocator's slack around them.
+const NUM_BYTES_PER_WORKER: u64 = 40 << 20;
+/// Few enough rows to stay in the processor's cache from the first column to the compressor.
+const CONVERTED_NUM_ROWS: usize = 1024;
 
 struct Task {
     records: Records,
@@ -116,44 +118,32 @@ struct Worker<'a> {
 impl Worker<'_> {
     /// Sends fail only after another thread has, and that one reports it.
     fn run(&self, Task { records, baton, next_baton, result }: Task) {
-        let converted = convert(self.plan, &records);
-        let mut outcome =
-            Outcome { unreadable: converted.unreadable, evidence: converted.evidence, ..Outcome::default() };
-        let rejects = outcome.add_rejects(self.plan.source, &records, &converted.rejects);
-        let _ = self.spares.send(records);
+        let mut outcome = Outcome::default();
+        let (mut rows, rejects) = screen(self.plan, &records, &mut outcome.evidence.ratings);
 
         let Ok(mut seen) = baton.recv() else { return };
-        let is_first: Vec<bool> =
-            converted.identities.iter().map(|identity| identity.is_none_or(|hash| seen.insert(hash))).collect();
-        if seen.num_bytes() > self.budget.memory_num_bytes * 2 / 3 {
+        rows.retain(|row| row.identity.is_none_or(|hash| seen.insert(hash)));
+        if seen.num_bytes() > self.budget.memory_num_bytes / 3 * 2 {
             let problem =
                 "it has too many rows to find its duplicates in this much memory; raise the memory or split the file";
             let _ = result.send(Err(Error::quarantine(self.plan.source, problem)));
             return;
         }
         let _ = next_baton.send(seen);
-        let _ = result.send(self.finish(converted.batch, is_first.into(), rejects, outcome));
-    }
 
-    fn finish(
-        &self,
-        batch: RecordBatch,
-        is_first: BooleanArray,
-        rejects: RecordBatch,
-        mut outcome: Outcome,
-    ) -> Result<Finished> {
-        let kept = arrow_select::filter::filter_record_batch(&batch, &is_first);
-        let kept = kept.map_err(|error| Error::from_cause(self.plan.source, &error))?;
-        outcome.ledger = Ledger {
-            rows_in: (batch.num_rows() + rejects.num_rows()) as u64,
-            rows_kept: kept.num_rows() as u64,
-            rows_rejected: rejects.num_rows() as u64,
-            rows_duplicate: (batch.num_rows() - kept.num_rows()) as u64,
-        };
-        drop(batch);
-        if matches!(self.plan.mapping.kind, Kind::Reviews | Kind::Ratings) {
-            outcome.profile.merge(&profile::of_batch(&kept));
-        }
-        Ok(Finished { group: self.encoder.encode(&[kept])?, rejects, outcome })
+        let (rows_in, rows_kept, rows_rejected) = (records.len() as u64, rows.len() as u64, rejects.len() as u64);
+        outcome.ledger =
+            Ledger { rows_in, rows_kept, rows_rejected, rows_duplicate: rows_in - rows_kept - rows_rejected };
+        let rejects = outcome.add_rejects(self.plan.source, &records, &rejects);
+        let batches = rows.chunks(CONVERTED_NUM_ROWS).map(|rows| {
+            let batch = convert(self.plan, rows, &mut outcome);
+            if matches!(self.plan.mapping.kind, Kind::Reviews | Kind::Ratings) {
+                outcome.profile.merge(&profile::of_batch(&batch));
+            }
+            batch
+        });
+        let group = self.encoder.encode(batches);
+        let _ = result.send(group.map(|group| Finished { group, rejects, outcome }));
+        let _ = self.spares.send(records);
     }
 }

@@ -133,7 +133,7 @@ impl Role {
             ],
             Self::Body => &[
                 "body reviewbody reviewtext reviewdetail reviewcontent reviewcomment reviewcommentmessage fullreview \
-                 userreview customerreview textreview bewertungstext rezensionstext textedelavis",
+                 userreview myreview customerreview textreview bewertungstext rezensionstext textedelavis",
                 "review text content comment comments rezension kommentar bewertung avis commentaire commentaires texte \
                  comentario resena texto recensione commento testo recensie beoordeling opinia otzyv pinglun",
                 "reviews feedback sentence phrase opinion message tweet quote snippet description inhalt contenu",

@@ -9,6 +9,10 @@ use crate::values::date::{self, OrderClues};
 use crate::values::{self, number, rating};
 
 const SAMPLE_NUM_ROWS: usize = 1000;
+const RUN_NUM_ROWS: usize = 25;
+/// Words in the name of a number that is not one person's rating.
+const NOT_A_RATING: &str = "average avg mean count number num total vote helpful weighted confidence";
+const NOT_A_RATING_EITHER: &str = "ratio age year month day index unnamed quantity qty size price version photo like";
 /// No rating scale goes higher.
 const MAX_RATING: f64 = 100.0;
 
@@ -23,10 +27,12 @@ pub(crate) struct SourceColumn<'a> {
 }
 
 impl<'a> SourceColumn<'a> {
-    /// Samples rows from all over `records`, because files are often sorted.
+    /// Samples all over `records` because files are often sorted, and in runs because neighbours show what repeats.
     pub(crate) fn sample(columns: &[Column], records: &'a Records) -> Vec<Self> {
-        let whole = records.iter().filter(|record| record.defect().is_none());
-        let rows: Vec<Record> = whole.step_by(records.len() / SAMPLE_NUM_ROWS + 1).collect();
+        let stride = records.len() / SAMPLE_NUM_ROWS + 1;
+        let whole = records.iter().filter(|record| record.defect().is_none()).enumerate();
+        let in_runs = whole.filter(|(index, _)| (index / RUN_NUM_ROWS).is_multiple_of(stride));
+        let rows: Vec<Record> = in_runs.map(|(_, record)| record).collect();
         let sampled = columns.iter().enumerate().map(|(index, column)| {
             let is_named = !column.name.trim().is_empty();
             Self {
@@ -117,6 +123,14 @@ impl<'a> SourceColumn<'a> {
         self.share(|value| rating::parse(value).is_some_and(is_step)) >= 0.95
             && self.num_distinct() >= 2
             && !counts_rows
+            && !self.name_contains(NOT_A_RATING)
+            && !self.name_contains(NOT_A_RATING_EITHER)
+    }
+
+    pub(super) fn is_named_like_a_rating(&self) -> bool {
+        self.name_contains("rating stars score sentiment bewertung recommend")
+            && !self.name_contains(NOT_A_RATING)
+            && self.share(is_rating) >= 0.5
     }
 
     pub(super) fn has_codes(&self) -> bool {

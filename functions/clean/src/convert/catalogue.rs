@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, Int32Array, ListArray, StringArray};
 use arrow_schema::DataType;
 
 use super::cells::Cells;
-use super::identity;
+
 use crate::columns::{Layout, Role};
 use crate::values::{self, number, title};
 
@@ -16,41 +16,31 @@ const FLAGGED_GENRES: &str = "Action Adventure Animation Children's Comedy Crime
     Horror Musical Mystery Romance Sci-Fi Thriller War Western";
 const FIRST_GENRE_FLAG_COLUMN: usize = 6;
 
-pub(super) fn items(cells: &mut Cells) -> (Vec<ArrayRef>, Vec<Option<u64>>) {
-    let ids = cells.ids(Role::ItemId);
+pub(super) fn items(cells: &mut Cells) -> Vec<ArrayRef> {
     let titles = cells.texts(Role::ItemTitle);
     let titles: Vec<_> = titles.iter().map(|name| name.map(title::parse)).collect();
     let years = cells.parsed(Role::Year, number::small_count).into_iter().zip(&titles);
-    let identities = identities(&ids);
-    let columns: Vec<ArrayRef> = vec![
-        Arc::new(ids),
+    vec![
+        Arc::new(cells.ids(Role::ItemId)),
         Arc::new(titles.iter().map(|title| title.as_ref().map(|title| title.name)).collect::<StringArray>()),
         Arc::new(years.map(|(year, title)| year.or_else(|| title.as_ref()?.year)).collect::<Int32Array>()),
         Arc::new(genres(cells)),
-    ];
-    (columns, identities)
+    ]
 }
 
-pub(super) fn users(cells: &mut Cells) -> (Vec<ArrayRef>, Vec<Option<u64>>) {
-    let ids = cells.ids(Role::UserId);
-    let identities = identities(&ids);
-    let columns: Vec<ArrayRef> = vec![
-        Arc::new(ids),
+pub(super) fn users(cells: &mut Cells) -> Vec<ArrayRef> {
+    vec![
+        Arc::new(cells.ids(Role::UserId)),
         Arc::new(cells.texts(Role::Gender)),
         Arc::new(Int32Array::from(cells.parsed(Role::Age, number::small_count))),
         Arc::new(cells.ids(Role::Occupation)),
         Arc::new(cells.ids(Role::Zip)),
-    ];
-    (columns, identities)
-}
-
-fn identities(ids: &StringArray) -> Vec<Option<u64>> {
-    ids.iter().map(|id| id.map(identity::of_id)).collect()
+    ]
 }
 
 fn genres(cells: &Cells) -> ListArray {
     let mut lists = ListBuilder::new(StringBuilder::new()).with_field(tables::schema::element(DataType::Utf8));
-    for row in &cells.rows {
+    for row in cells.rows.iter().map(|row| row.record) {
         if cells.plan.layout == Layout::MovieLensGenreFlags {
             let flagged = FLAGGED_GENRES.split(' ').zip(FIRST_GENRE_FLAG_COLUMN..);
             lists.append_value(flagged.filter(|&(_, column)| row.cell(column) == "1").map(|(genre, _)| Some(genre)));

@@ -2,32 +2,27 @@
 
 use arrow_array::builder::StringBuilder;
 use arrow_array::{BooleanArray, StringArray};
-use formats::Record;
 
-use super::Unreadable;
+use super::screen::Row;
 use crate::columns::{Layout, Role};
-use crate::plan::{Evidence, Plan};
+use crate::outcome::{Outcome, Unreadable};
+use crate::plan::Plan;
 use crate::values::text::TextCleaner;
 use crate::values::{self, date, excerpt};
 
 pub(super) struct Cells<'a> {
     pub(super) plan: &'a Plan<'a>,
-    pub(super) rows: Vec<Record<'a>>,
-    pub(super) unreadable: Vec<Unreadable>,
-    pub(super) evidence: Evidence,
+    pub(super) rows: &'a [Row<'a>],
+    pub(super) outcome: &'a mut Outcome,
 }
 
 impl<'a> Cells<'a> {
-    pub(super) fn new(plan: &'a Plan, capacity: usize) -> Self {
-        Self { plan, rows: Vec::with_capacity(capacity), unreadable: Vec::new(), evidence: Evidence::default() }
-    }
-
     /// Null where `rewrite` leaves nothing, and where the source has no such column.
     fn strings(&self, column: Option<usize>, mut rewrite: impl FnMut(&str, &mut StringBuilder)) -> StringArray {
         let Some(column) = column else { return StringArray::new_null(self.rows.len()) };
-        let num_bytes = self.rows.iter().map(|row| row.cell(column).len()).sum();
+        let num_bytes = self.rows.iter().map(|row| row.record.cell(column).len()).sum();
         let mut strings = StringBuilder::with_capacity(self.rows.len(), num_bytes);
-        self.rows.iter().for_each(|row| rewrite(row.cell(column), &mut strings));
+        self.rows.iter().for_each(|row| rewrite(row.record.cell(column), &mut strings));
         strings.finish()
     }
 
@@ -53,18 +48,16 @@ impl<'a> Cells<'a> {
         let column = self.plan.mapping.column(role);
         let (mut num_cells, mut example) = (0, None);
         let parsed = self.rows.iter().map(|row| {
-            let cell = values::present(row.cell(column?))?;
+            let cell = values::present(row.record.cell(column?))?;
             parse(cell).or_else(|| {
                 (num_cells, example) = (num_cells + 1, example.or(Some(cell)));
                 None
             })
         });
         let parsed = parsed.collect();
-        self.unreadable.extend(example.map(|cell| Unreadable {
-            role,
-            num_cells,
-            example: excerpt(cell, 40).to_owned(),
-        }));
+        if let Some(cell) = example {
+            self.outcome.add_unreadable(Unreadable { role, num_cells, example: excerpt(cell, 40).to_owned() });
+        }
         parsed
     }
 
@@ -74,9 +67,9 @@ impl<'a> Cells<'a> {
 
     /// Microseconds since 1970.
     pub(super) fn moments(&mut self) -> Vec<Option<i64>> {
-        let (order, mut clues) = (self.plan.date_order, std::mem::take(&mut self.evidence.dates));
+        let (order, mut clues) = (self.plan.date_order, std::mem::take(&mut self.outcome.evidence.dates));
         let moments = self.parsed(Role::Date, |cell| date::parse(cell, order, &mut clues));
-        self.evidence.dates = clues;
+        self.outcome.evidence.dates = clues;
         moments
     }
 }

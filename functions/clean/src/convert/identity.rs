@@ -4,10 +4,46 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::{Date32Type, Float64Type, Int32Type, Int64Type, TimestampMicrosecondType};
 use arrow_array::{Array, ArrayRef};
 use arrow_schema::{DataType, Schema};
+use formats::Record;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-pub(super) fn of_id(id: &str) -> u64 {
-    xxh3_64(id.as_bytes())
+use crate::columns::{Kind, Role};
+use crate::plan::Plan;
+use crate::values;
+
+/// Finds duplicates within a file from the source's own cells, before any work is spent on cleaning them.
+pub(super) struct Identifier {
+    id_column: Option<usize>,
+    user_column: Option<usize>,
+    /// The hash of each column's name.
+    seeds: Vec<u64>,
+}
+
+impl Identifier {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let id_role = match plan.mapping.kind {
+            Kind::Reviews | Kind::Ratings => Role::ReviewId,
+            Kind::Items => Role::ItemId,
+            Kind::Users => Role::UserId,
+        };
+        Self {
+            id_column: plan.mapping.column(id_role),
+            user_column: plan.mapping.column(Role::UserId),
+            seeds: plan.names.iter().map(|name| xxh3_64(name.as_bytes())).collect(),
+        }
+    }
+
+    /// By its id, else by the whole record if that names a user.
+    pub(super) fn identify(&self, record: Record) -> Option<u64> {
+        if let Some(id) = self.id_column.and_then(|column| values::unique_id(values::present(record.cell(column))?)) {
+            return Some(xxh3_64(id.as_bytes()));
+        }
+        values::present(record.cell(self.user_column?))?;
+        let cells = self.seeds.iter().enumerate().map(|(column, &seed)| (record.cell(column), seed));
+        let hashes =
+            cells.filter(|(cell, _)| !cell.is_empty()).map(|(cell, seed)| xxh3_64_with_seed(cell.as_bytes(), seed));
+        Some(hashes.fold(0, u64::wrapping_add))
+    }
 }
 
 /// For a row that nothing identifies but its place.

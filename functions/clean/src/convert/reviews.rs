@@ -1,5 +1,6 @@
 //! The columns of `reviews` and `ratings`.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use arrow_array::{
@@ -12,24 +13,23 @@ use crate::columns::{Role, normalized};
 use crate::values::date::MICROS_PER_DAY;
 use crate::values::{self, number, title};
 
-pub(super) fn reviews(cells: &mut Cells, ratings: Float64Array) -> (Vec<ArrayRef>, Vec<Option<u64>>) {
+pub(super) fn reviews(cells: &mut Cells) -> Vec<ArrayRef> {
     let plan = cells.plan;
-    let review_ids =
-        StringArray::from(cells.parsed(Role::ReviewId, |id| (!values::is_rounded_id(id)).then(|| values::id(id))));
-    let user_ids = cells.ids(Role::UserId);
+    let review_ids = StringArray::from(cells.parsed(Role::ReviewId, values::unique_id));
+
     let titles = cells.texts(Role::ItemTitle);
     let (years, kinds) = years_and_kinds(cells, &titles);
     let days = cells.moments().into_iter().map(|micros| Some(micros?.div_euclid(MICROS_PER_DAY) as i32));
     let (helpful_votes, total_votes) = votes(cells);
     let mut columns: Vec<ArrayRef> = vec![
         Arc::new(review_ids.clone()),
-        Arc::new(user_ids.clone()),
+        Arc::new(cells.ids(Role::UserId)),
         Arc::new(cells.ids(Role::ItemId)),
         Arc::new(titles),
         Arc::new(years),
         Arc::new(kinds),
         Arc::new(cells.texts(Role::Category)),
-        Arc::new(ratings),
+        Arc::new(cells.rows.iter().map(|row| row.rating).collect::<Float64Array>()),
         Arc::new(cells.texts(Role::Summary)),
         Arc::new(cells.texts(Role::Body)),
         Arc::new(days.collect::<Date32Array>()),
@@ -43,31 +43,28 @@ pub(super) fn reviews(cells: &mut Cells, ratings: Float64Array) -> (Vec<ArrayRef
 
     // A column called just `id` often numbers the rows of each file afresh, so across files it proves nothing alone.
     let ids_are_local = normalized(plan.name_of(Role::ReviewId)) == "id";
-    let needs_row_hashes = ids_are_local || review_ids.null_count() > 0 && user_ids.null_count() < user_ids.len();
-    let row_hashes = if needs_row_hashes { identity::of_rows(&plan.schema, &columns) } else { Vec::new() };
-    let identify = |(row, id): (usize, Option<&str>)| {
-        id.map(identity::of_id).or_else(|| user_ids.is_valid(row).then(|| row_hashes[row]))
-    };
-    let identities: Vec<Option<u64>> = review_ids.iter().enumerate().map(identify).collect();
-    let keys = identities.iter().zip(&cells.rows).enumerate().map(|(row, (identity, record))| match identity {
-        Some(_) if ids_are_local => row_hashes[row] as i64,
-        Some(identity) => *identity as i64,
-        None => identity::of_position(plan.source, record.number()) as i64,
+    let row_hashes = LazyCell::new(|| identity::of_rows(&plan.schema, &columns));
+    let keys = cells.rows.iter().enumerate().map(|(index, row)| match row.identity {
+        Some(id_hash) if review_ids.is_valid(index) && !ids_are_local => id_hash as i64,
+        Some(_) => row_hashes[index] as i64,
+        None => identity::of_position(plan.source, row.record.number()) as i64,
     });
-    columns.push(Arc::new(Int64Array::from_iter_values(keys)));
-    (columns, identities)
+    let keys = Int64Array::from_iter_values(keys);
+    drop(row_hashes);
+    columns.push(Arc::new(keys));
+    columns
 }
 
-pub(super) fn ratings(cells: &mut Cells, ratings: Float64Array) -> (Vec<ArrayRef>, Vec<Option<u64>>) {
+pub(super) fn ratings(cells: &mut Cells) -> Vec<ArrayRef> {
     let mut columns: Vec<ArrayRef> = vec![
         Arc::new(cells.ids(Role::UserId)),
         Arc::new(cells.ids(Role::ItemId)),
-        Arc::new(ratings),
+        Arc::new(cells.rows.iter().map(|row| row.rating).collect::<Float64Array>()),
         Arc::new(TimestampMicrosecondArray::from(cells.moments()).with_data_type(tables::schema::timestamp())),
     ];
     let keys = identity::of_rows(&cells.plan.schema, &columns);
-    columns.push(Arc::new(Int64Array::from_iter_values(keys.iter().map(|&key| key as i64))));
-    (columns, keys.into_iter().map(Some).collect())
+    columns.push(Arc::new(Int64Array::from_iter_values(keys.into_iter().map(|key| key as i64))));
+    columns
 }
 
 fn years_and_kinds(cells: &mut Cells, titles: &StringArray) -> (Int32Array, StringArray) {

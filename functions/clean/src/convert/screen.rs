@@ -1,10 +1,8 @@
 //! Sets aside the records that are broken or whose rating is off the scale.
 
-use arrow_array::Float64Array;
-use arrow_array::builder::Float64Builder;
 use formats::{Record, Records};
 
-use super::cells::Cells;
+use super::identity::Identifier;
 use crate::columns::{Kind, Purpose, Role};
 use crate::plan::Plan;
 use crate::scale::Tally;
@@ -27,46 +25,57 @@ fn refuse<T>(kind: &'static str) -> Verdict<T> {
     Err((kind, kind.to_owned()))
 }
 
-/// Returns the records that pass, their ratings, and the others.
-pub(super) fn screen<'a>(plan: &'a Plan, records: &'a Records) -> (Cells<'a>, Float64Array, Vec<Reject>) {
-    let mut cells = Cells::new(plan, records.len());
-    let mut ratings = Float64Builder::with_capacity(records.len());
-    let mut rejects = Vec::new();
-    for (index, record) in records.iter().enumerate() {
-        let verdict = check_shape(plan, record, index + 1 == records.len())
-            .and_then(|()| read_rating(plan, record, &mut cells.evidence.ratings))
-            .and_then(|rating| check_required(plan, record, rating).map(|()| rating));
-        match verdict {
-            Ok(rating) => ratings.append_option(rating),
-            // Every record gets a prediction, and the cells of a broken one are empty.
-            Err(_) if plan.purpose == Purpose::Predict => ratings.append_null(),
-            Err((kind, detail)) => {
-                rejects.push(Reject { index, kind, detail });
-                continue;
-            }
-        }
-        cells.rows.push(record);
-    }
-    (cells, ratings.finish(), rejects)
+/// A record that passed.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub(super) record: Record<'a>,
+    pub(super) rating: Option<f64>,
+    /// What a duplicate of it would share; `None` where nothing can mark it as one.
+    pub(crate) identity: Option<u64>,
 }
 
-fn check_shape(plan: &Plan, record: Record, is_last: bool) -> Verdict<()> {
+/// Also adds every rating, on the scale or off it, to `tally`.
+pub(crate) fn screen<'a>(plan: &Plan, records: &'a Records, tally: &mut Tally) -> (Vec<Row<'a>>, Vec<Reject>) {
+    let (mut rows, mut rejects) = (Vec::with_capacity(records.len()), Vec::new());
+    let identifier = Identifier::new(plan);
+    for (index, record) in records.iter().enumerate() {
+        match judge(plan, record, index + 1 == records.len(), tally) {
+            Ok(rating) => rows.push(Row { record, rating, identity: identifier.identify(record) }),
+            // Every record gets a prediction, and the cells of a broken one are empty.
+            Err(_) if plan.purpose == Purpose::Predict => rows.push(Row { record, rating: None, identity: None }),
+            Err((kind, detail)) => rejects.push(Reject { index, kind, detail }),
+        }
+    }
+    (rows, rejects)
+}
+
+/// Returns the record's rating.
+fn judge(plan: &Plan, record: Record, is_last: bool, tally: &mut Tally) -> Verdict<Option<f64>> {
     if let Some(defect) = record.defect() {
         return Err((defect.kind(), defect.to_string()));
     }
-    // Where files were joined, the first name may still carry its byte-order mark, so the last ones are compared.
-    let mut last_names = plan.names.iter().enumerate().rev().take(2);
-    if plan.names.len() > 1 && last_names.all(|(column, name)| record.cell(column).trim_end() == name) {
+    if is_last && is_totals(plan, record) {
+        return refuse("row of totals");
+    }
+    let rating = read_rating(plan, record, tally);
+    if !matches!(rating, Ok(Some(_))) && is_header(plan, record) {
         return refuse("repeated header");
     }
+    rating.and_then(|rating| check_required(plan, record, rating).map(|()| rating))
+}
+
+/// Where files were joined, the first name may still carry its byte-order mark, so the last ones are compared.
+fn is_header(plan: &Plan, record: Record) -> bool {
+    let mut last_names = plan.names.iter().enumerate().skip(1).rev().take(2);
+    plan.names.len() > 1 && last_names.all(|(column, name)| record.cell(column).trim() == name)
+}
+
+fn is_totals(plan: &Plan, record: Record) -> bool {
     let starts_with_text = [Role::Body, Role::Summary].iter().any(|&role| plan.mapping.column(role) == Some(0));
-    if is_last && !starts_with_text && values::is_one_of(record.cell(0).trim().trim_end_matches(':'), &TOTAL_LABELS) {
-        let mut others = (1..plan.names.len()).filter_map(|column| values::present(record.cell(column)));
-        if others.all(|cell| number::decimal(cell).is_some() || number::count(cell).is_some()) {
-            return refuse("row of totals");
-        }
-    }
-    Ok(())
+    let mut others = (1..plan.names.len()).filter_map(|column| values::present(record.cell(column)));
+    !starts_with_text
+        && values::is_one_of(record.cell(0).trim().trim_end_matches(':'), &TOTAL_LABELS)
+        && others.all(|cell| number::decimal(cell).is_some() || number::count(cell).is_some())
 }
 
 fn read_rating(plan: &Plan, record: Record, tally: &mut Tally) -> Verdict<Option<f64>> {

@@ -60,9 +60,10 @@ pub(crate) fn id(cell: &str) -> &str {
     cell.strip_suffix(".0").filter(|whole| is_digits(whole)).unwrap_or(cell)
 }
 
-/// A spreadsheet shortens long ids to `1.23E+17`, after which different reviews share one.
-pub(crate) fn is_rounded_id(cell: &str) -> bool {
-    matches!(cell.as_bytes(), [b'1'..=b'9', b'.' | b',' | b'E', ..]) && cell.contains("E+")
+/// `None` for an id that a spreadsheet has shortened to `1.23E+17`, which different reviews then share.
+pub(crate) fn unique_id(cell: &str) -> Option<&str> {
+    let is_rounded = matches!(cell.as_bytes(), [b'1'..=b'9', b'.' | b',' | b'E', ..]) && cell.contains("E+");
+    (!is_rounded).then(|| id(cell))
 }
 
 /// The start of a cell or a record, for a message.

@@ -137,7 +137,14 @@ impl Parser for Delimited {
             }
         };
         let raw = start..start + text[start..end].trim_end_matches('\r').len();
-        if rows.open_cells(text).all(is_blank) || matches!(&text[raw.clone()], "```" | "\u{1a}") {
+        let is_filler = match &text[raw.clone()] {
+            // The only way to write an empty record in a file of one column.
+            "\"\"" => self.columns.len() > 1,
+            // The end of a code fence, and the end-of-file mark of DOS.
+            "```" | "\u{1a}" => true,
+            _ => rows.open_cells(text).all(is_blank),
+        };
+        if is_filler {
             rows.discard();
         } else if self.fits(text, rows) {
             rows.finish(raw, None);

@@ -113,7 +113,7 @@ impl Sample {
         {
             cells.discard();
             let quoted = match separator {
-                Separator::Byte(separator) if quoting != Quoting::Never => {
+                Separator::Byte(separator) if quoting == Quoting::Always => {
                     Quotes { separator, escape: Escape::Doubled, max_width: MAX_COLUMNS }
                         .split(head, start, is_whole, &mut cells)
                 }

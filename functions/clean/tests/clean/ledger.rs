@@ -1,0 +1,99 @@
+//! Duplicates, rejects and the profile.
+
+use std::collections::HashSet;
+
+use lake::manifest::Cleaned;
+use lake::{Budget, Job};
+
+use crate::run::{Run, clean, land};
+
+#[test]
+fn a_duplicate_repeats_an_id_or_a_whole_row_that_names_its_user() {
+    assert_eq!(clean("review_id,rating,text\na,5,Good\na,1,Edited\n,5,Good\n,5,Good\n").counts(), [3, 0, 1]);
+    assert_eq!(
+        clean("user,rating,text,size\nann,5,Good,S\nann,5,Good,S\nann,5,Good,M\n,5,Good,S\n,5,Good,S\n").counts(),
+        [4, 0, 1]
+    );
+    assert_eq!(clean("rating,text\n5,Good\n5,Good\n").counts(), [2, 0, 0]);
+    assert_eq!(clean("review_id,rating,text\na,77,Off\na,5,Good\nb,4,Good\n").counts(), [2, 1, 0]);
+}
+
+#[test]
+fn keys_match_copies_in_other_formats_but_not_row_numbers() {
+    let key = |content: &str| clean(content).reviews("review_key");
+    assert_eq!(
+        key("user,rating,text,date\nann,4,Good,3 May 2020\n"),
+        key(r#"{"date":"2020-05-03","text":"Good","rating":4.0,"user":"ann","extra":null}"#)
+    );
+    assert_ne!(key("id,rating,text\n1,4,Good\n"), key("id,rating,text\n1,2,Poor\n"));
+    assert_eq!(key("id,rating,text\n1,4,Good\n"), key("text,id,rating\nGood,1,4\n"));
+}
+
+#[test]
+fn rows_that_are_not_reviews_are_rejected_with_their_reason() {
+    let run = clean("n,rating,text\n11,4,Good\n\u{feff}n,rating,text\n12,5,Fine\n,,\n13,,\nTotal,9,\n");
+    assert_eq!(
+        run.rows("rejects", "record reason"),
+        ["2|repeated header (line 3)", "4|no values (line 6)", "5|row of totals (line 7)"]
+    );
+    assert_eq!(run.cleaned.profile.rejects["row of totals"].examples[0].raw, "Total,9,");
+}
+
+#[test]
+fn a_file_with_no_rows_is_done_and_says_so() {
+    for content in ["rating,text\n", "[]"] {
+        let run = clean(content);
+        assert_eq!((run.counts(), run.cleaned.skipped.as_deref(), run.cleaned.scale), ([0; 3], None, None));
+        run.assert_note("no rows");
+    }
+}
+
+#[test]
+fn a_key_that_first_appears_late_still_gets_its_column() {
+    let run = clean(
+        "{\"overall\":5,\"text\":\"Good\"}\n".repeat(70_000) + r#"{"overall":4,"text":"Ok","vote":"1,341","size":"M"}"#,
+    );
+    assert_eq!(run.reviews("helpful_votes size")[69_999..], ["-|-", "1341|M"]);
+}
+
+#[test]
+fn many_batches_give_the_same_bytes_on_any_number_of_workers() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let ids: Vec<u32> = (0..200_000).map(|_| random.u32(..300_000)).collect();
+    let rows: String = ids.iter().map(|id| format!("r{id},u{},{},Good\n", id % 5000, 1 + id % 5)).collect();
+    let [(first, first_bytes), (second, second_bytes)] = [64 << 20, 4 << 30].map(|memory_num_bytes| {
+        let (store, file) = land("many.csv", format!("review_id,user,rating,text\n{rows}"));
+        let job = Job { budget: Budget { memory_num_bytes, deadline: None }, ..Job::new(store.clone(), "d", "id") };
+        let cleaned = clean::clean(&job, &file).unwrap();
+        let bytes = job.read(&cleaned.tables["reviews"][0].key).unwrap();
+        (Run { store, cleaned }, bytes)
+    });
+    assert!(first.cleaned == second.cleaned && first_bytes == second_bytes);
+
+    let mut seen = HashSet::new();
+    let expected: Vec<_> = ids.iter().filter(|&&id| seen.insert(id)).map(|id| format!("r{id}")).collect();
+    assert!(first.reviews("review_id") == expected);
+    let num_users = first.cleaned.profile.column("user_id").unwrap().distinct.as_ref().unwrap().estimate();
+    assert!(num_users.abs_diff(5000) < 250, "{num_users}");
+}
+
+#[test]
+fn merged_profiles_equal_the_profile_of_both_files() {
+    let (header, first, second) =
+        ("user,rating,text,date\n", "a,1,Poor,2019-01-01\nb,,Fine,\n", "a,4,Good one,2020-01-01\nc,4,,2020-02-01\n");
+    let stored = serde_json::to_string(&clean(format!("{header}{first}")).cleaned).unwrap();
+    let mut merged = serde_json::from_str::<Cleaned>(&stored).unwrap().profile;
+    merged.merge(&clean(format!("{header}{second}")).cleaned.profile);
+    for profile in [merged, clean(format!("{header}{first}{second}")).cleaned.profile] {
+        let rating = profile.column("rating").unwrap();
+        let moments = rating.numbers.unwrap();
+        assert_eq!(
+            (rating.num_values, rating.num_nulls, moments.min, moments.max, moments.mean),
+            (3, 1, 1.0, 4.0, 3.0)
+        );
+        assert!((moments.deviation() - 3f64.sqrt()).abs() < 1e-12);
+        assert_eq!(profile.column("user_id").unwrap().distinct.as_ref().unwrap().estimate(), 3);
+        assert_eq!(profile.column("body").unwrap().lengths.unwrap().max, 8.0);
+        assert_eq!((profile.ratings, profile.years), (vec![(1.0, 1), (4.0, 2)], vec![(2019, 1), (2020, 2)]));
+    }
+}

@@ -1,0 +1,12 @@
+//! The clean stage through its public calls, on files held in memory.
+
+#![allow(clippy::unwrap_used)]
+
+mod exports;
+mod faults;
+mod fuzz;
+mod ledger;
+mod published;
+mod run;
+mod scales;
+mod values;
