@@ -16,7 +16,8 @@ mod http;
 mod patience;
 #[cfg(any(feature = "aws", feature = "gcp"))]
 mod runtime;
-#[cfg(all(test, feature = "aws", feature = "gcp"))]
+#[cfg(test)]
+#[cfg(all(feature = "aws", feature = "gcp"))]
 mod tests;
 
 pub use address::Address;

@@ -11,6 +11,7 @@ use aws_config::retry::RetryConfig;
 use aws_config::timeout::TimeoutConfig;
 use aws_config::{BehaviorVersion, Region, SdkConfig};
 use aws_credential_types::Credentials;
+use aws_credential_types::provider::error::CredentialsError;
 use aws_credential_types::provider::{ProvideCredentials, SharedCredentialsProvider};
 use aws_sdk_s3::config::SharedHttpClient;
 use aws_sigv4::http_request::{SignableBody, SignableRequest, SigningSettings, sign};
@@ -31,7 +32,7 @@ const NO_CREDENTIALS: &str =
 /// Credentials, region and endpoint. Clones share them.
 #[derive(Clone)]
 pub struct Aws {
-    config: SdkConfig,
+    pub(crate) config: SdkConfig,
     pub(crate) patience: Patience,
 }
 
@@ -125,8 +126,14 @@ impl Aws {
 
     async fn credentials(&self) -> Result<Credentials, ApiError> {
         let provider = self.config.credentials_provider().ok_or_else(|| ApiError::no_credentials(NO_CREDENTIALS))?;
-        let credentials = provider.provide_credentials().await;
-        credentials.map_err(|error| ApiError::no_credentials(format!("{NO_CREDENTIALS} ({})", with_causes(&error))))
+        provider.provide_credentials().await.map_err(|error| unusable_credentials(&error))
+    }
+}
+
+fn unusable_credentials(error: &CredentialsError) -> ApiError {
+    match error {
+        CredentialsError::ProviderTimedOut(_) => ApiError::no_reply(with_causes(error)),
+        _ => ApiError::no_credentials(format!("{NO_CREDENTIALS} ({})", with_causes(error))),
     }
 }
 

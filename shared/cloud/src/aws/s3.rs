@@ -19,7 +19,7 @@ use bytes::Bytes;
 use lake::{Condition, ObjectMeta, Put};
 
 use super::multipart::Multipart;
-use super::{Aws, NO_CREDENTIALS, decode_s3_key};
+use super::{Aws, decode_s3_key, unusable_credentials};
 use crate::bucket::{Head, Objects, Page, Session, WRITE_ID_FIELD, Write, md5_base64, range_header};
 use crate::error::with_causes;
 use crate::http::reserve_for;
@@ -196,8 +196,10 @@ impl<E: ProvideErrorMetadata + Error + 'static> From<SdkError<E, HttpResponse>> 
             SdkError::ConstructionFailure(_) => {
                 ApiError { status: Some(400), code: String::new(), message: with_causes(&error) }.into()
             }
-            _ if causes.any(|cause| cause.is::<CredentialsError>()) => ApiError::no_credentials(NO_CREDENTIALS).into(),
-            _ => ApiError::no_reply(with_causes(&error)).into(),
+            _ => match causes.find_map(|cause| cause.downcast_ref::<CredentialsError>()) {
+                Some(cause) => unusable_credentials(cause).into(),
+                None => ApiError::no_reply(with_causes(&error)).into(),
+            },
         }
     }
 }

@@ -118,7 +118,10 @@ impl Google {
         let request = http::client()?.request(method, url);
         let Access::Real(provider) = &self.access else { return Ok(request) };
         let token = provider.get_or_try_init(find_credentials).await?.token(&[SCOPE]).await.map_err(|error| {
-            ApiError::no_reply(format!("cannot get a Google access token: {}", with_causes(&error)))
+            ApiError::no_reply(format!(
+                "cannot get a Google access token ({}); if your login has expired, renew it",
+                with_causes(&error)
+            ))
         })?;
         Ok(request.bearer_auth(token.as_str()))
     }

@@ -1,5 +1,8 @@
 //! Signed calls and secrets.
 
+use aws_credential_types::credential_fn::provide_credentials_fn;
+use aws_credential_types::provider::SharedCredentialsProvider;
+use aws_credential_types::provider::error::CredentialsError;
 use lake::ErrorKind;
 use serde_json::json;
 
@@ -31,6 +34,20 @@ fn a_call_that_must_not_repeat_is_sent_once() {
         google(server.port, without_pauses()).call(Method::POST, "dataproc", "/v1", &[], None, Retry::Never);
     assert_eq!((on_aws.unwrap_err().status, on_google.unwrap_err().status), (None, None));
     assert_eq!(server.requests().len(), 2);
+}
+
+#[test]
+fn credentials_that_cannot_be_loaded_are_named_and_nothing_is_sent() {
+    let server = replying(&[]);
+    let mut aws = aws(server.port, without_pauses());
+    let expired = provide_credentials_fn(|| async { Err(CredentialsError::not_loaded("the login has expired")) });
+    aws.config = aws.config.to_builder().credentials_provider(SharedCredentialsProvider::new(expired)).build();
+    let store = aws.store(&"s3://bucket".parse().unwrap());
+    for error in [store.head("key").unwrap_err(), aws.secret("kaggle").unwrap_err()] {
+        assert_eq!(error.kind, ErrorKind::Misconfigured);
+        assert!(error.message.contains("aws sso login") && error.message.contains("the login has expired"), "{error}");
+    }
+    assert!(server.requests().is_empty());
 }
 
 #[test]
