@@ -72,12 +72,7 @@ fn encode(encoder: &Encoder, tokens: &TokenColumns<'_>, number_columns: &[&Float
     for &row in rows {
         encoder.hasher.hash_row(tokens, row, &mut scratch);
         let terms = &mut scratch.slots[..];
-        let mut num_known = 0;
-        for index in 0..terms.len() {
-            let (term, is_known) = encoder.vocabulary.look_up(terms[index]);
-            terms[num_known] = term;
-            num_known += usize::from(is_known);
-        }
+        let num_known = encoder.vocabulary.keep_terms(terms);
         if encoder.keeps_counts {
             terms[..num_known].iter().for_each(|&term| tallies[term as usize] += 1.0);
         }

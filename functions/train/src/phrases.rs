@@ -60,13 +60,13 @@ pub(crate) fn find(
     wanted: &BTreeSet<u32>,
 ) -> Result<BTreeMap<u32, Name>> {
     let columns = encoder.hasher.columns(features)?;
-    let is_wanted: foldhash::HashSet<u32> = wanted.iter().copied().collect();
+    let terms_by_slot: HashMap<u32, u32> =
+        wanted.iter().filter_map(|&term| Some((encoder.vocabulary.slot_of(term)?, term))).collect();
     // By term, field, negation and tokens: the occurrences, and the first row.
     let mut sightings = BTreeMap::new();
     for &row in rows {
         encoder.hasher.for_each_phrase(&columns, row, |slot, phrase| {
-            let (term, is_known) = encoder.vocabulary.look_up(slot);
-            if is_wanted.contains(&term) && is_known {
+            if let Some(&term) = terms_by_slot.get(&slot) {
                 let key = (term, phrase.field as usize, phrase.is_negated, phrase.tokens.to_vec());
                 sightings.entry(key).or_insert((0_usize, row)).0 += 1;
             }

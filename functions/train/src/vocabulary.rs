@@ -54,12 +54,32 @@ impl Vocabulary {
         self.entries.last().map_or(0, |(bits, num_before)| (num_before + bits.count_ones()) as usize)
     }
 
-    /// The term that `slot` has if it is kept, and whether it is.
+    pub fn slot_of(&self, term: u32) -> Option<u32> {
+        let index = self.entries.partition_point(|&(_, num_before)| num_before <= term).checked_sub(1)?;
+        let (bits, num_before) = self.entries[index];
+        let bit = (0..32).filter(|bit| bits >> bit & 1 == 1).nth((term - num_before) as usize)?;
+        Some(32 * index as u32 + bit)
+    }
+
+    /// Replaces the first of `slots` with the terms of those that are kept, and returns their number.
     #[inline(always)]
-    pub fn look_up(&self, slot: u32) -> (u32, bool) {
-        let (bits, num_before) = self.entries[slot as usize / 32];
-        let bit = 1 << (slot % 32);
-        (num_before + (bits & (bit - 1)).count_ones(), bits & bit != 0)
+    pub fn keep_terms(&self, slots: &mut [u32]) -> usize {
+        const NUM_AT_ONCE: usize = 256;
+        let mut entries = [(0, 0); NUM_AT_ONCE];
+        let mut num_kept = 0;
+        for start in (0..slots.len()).step_by(NUM_AT_ONCE) {
+            // In a loop of their own, the cache misses overlap.
+            entries
+                .iter_mut()
+                .zip(&slots[start..])
+                .for_each(|(entry, &slot)| *entry = self.entries[slot as usize / 32]);
+            for (index, &entry) in (start..slots.len()).zip(&entries) {
+                let (term, is_kept) = unpack(entry, slots[index]);
+                slots[num_kept] = term;
+                num_kept += usize::from(is_kept);
+            }
+        }
+        num_kept
     }
 
     /// Each term's slot, rising.
@@ -69,6 +89,13 @@ impl Vocabulary {
             remainders.take_while(|&bits| bits != 0).map(move |bits| 32 * index + bits.trailing_zeros())
         })
     }
+}
+
+/// The term that `slot` has if it is kept, and whether it is.
+#[inline(always)]
+fn unpack((bits, num_before): (u32, u32), slot: u32) -> (u32, bool) {
+    let bit = 1 << (slot % 32);
+    (num_before + (bits & (bit - 1)).count_ones(), bits & bit != 0)
 }
 
 #[cfg(test)]
@@ -81,7 +108,9 @@ mod tests {
         (counts[3], counts[31], counts[32], counts[69]) = (2, 9, 5, 7);
         let (vocabulary, bar) = Vocabulary::select(&counts, 2, 3);
         assert_eq!((vocabulary.slots().collect::<Vec<_>>(), bar), (vec![31, 32, 69], 3));
-        assert_eq!([31, 32, 69].map(|slot| vocabulary.look_up(slot)), [(0, true), (1, true), (2, true)]);
-        assert!(!vocabulary.look_up(3).1);
+        assert_eq!([0, 1, 2, 3].map(|term| vocabulary.slot_of(term)), [Some(31), Some(32), Some(69), None]);
+        let mut slots = [69, 3, 31].repeat(200);
+        let num_kept = vocabulary.keep_terms(&mut slots);
+        assert_eq!(slots[..num_kept], [2, 0].repeat(200));
     }
 }

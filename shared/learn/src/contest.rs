@@ -33,7 +33,7 @@ pub struct Entry {
     /// Whether its model saw only a sample of the training rows.
     pub is_sampled: bool,
     /// Positions in [`Standings::models`].
-    members: Vec<usize>,
+    pub members: Vec<usize>,
     pub judge: Judge,
 }
 
@@ -47,13 +47,13 @@ pub struct Standings {
 }
 
 /// An entrant's chosen model.
-struct Tuned {
-    model: Model,
-    point: usize,
-    settings: String,
-    validation_scores: Vec<f32>,
-    seconds: f64,
-    is_sampled: bool,
+pub struct Tuned {
+    pub model: Model,
+    pub point: usize,
+    pub settings: String,
+    pub validation_scores: Vec<f32>,
+    pub seconds: f64,
+    pub is_sampled: bool,
 }
 
 impl Contest {
@@ -100,7 +100,8 @@ impl Contest {
         StreamedContest { contest: self, runners: self.entrants.iter().map(start).collect() }
     }
 
-    fn rank(&self, tuned: Vec<Tuned>, labels: &[f32]) -> Standings {
+    /// Calibrates and ranks models, one per entrant, by their scores of the validation rows with these `labels`.
+    pub fn rank(&self, tuned: Vec<Tuned>, labels: &[f32]) -> Standings {
         let entry = |name: &str, members: Vec<usize>| {
             let own = || members.iter().map(|&member| &tuned[member]);
             let scores: Vec<&[f32]> = own().map(|tuned| tuned.validation_scores.as_slice()).collect();
@@ -225,8 +226,8 @@ fn validated_labels(examples: &[Example]) -> Vec<f32> {
     examples.iter().filter(|example| example.fold.is_some()).map(|example| example.label).collect()
 }
 
-/// The first of the best.
-fn best_of(problem: &Problem, scores: &[Vec<f32>], labels: &[f32]) -> usize {
+/// Which of several models' scores of the validation rows is best; the first on a tie.
+pub fn best_of(problem: &Problem, scores: &[Vec<f32>], labels: &[f32]) -> usize {
     let merit_of = |scores: &Vec<f32>| {
         let judge = Judge::fit(problem.target, &[scores], labels, ThresholdRule::Even, &[]);
         merit(&measure(problem.target, labels, &judge.predict(&[scores])))

@@ -16,11 +16,13 @@ mod matrix;
 pub mod metrics;
 mod model;
 mod scaling;
+#[cfg(test)]
+mod tests;
 mod tree_models;
 mod verdict;
 
 pub use bayes::NaiveBayes;
-pub use contest::{Contest, Entrant, Entry, Standings, StreamedContest};
+pub use contest::{Contest, Entrant, Entry, Standings, StreamedContest, Tuned, best_of};
 pub use dual::DualLearner;
 pub use elastic_net::ElasticNet;
 pub use leaks::{Leak, find_leaks};

@@ -1,17 +1,29 @@
 //! Text to token ids, with no allocation and few branches per token.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::measures::{Facts, Measures};
 use crate::{Token, segment};
 
-const CACHE_BITS: u32 = 15;
+const CACHE_BITS: u32 = 17;
 const WINDOW_NUM_BYTES: usize = 16;
+/// Tokens are found, looked up and counted this many at a time.
+const BATCH_NUM_TOKENS: usize = 128;
+/// The key of a token too long for one. No UTF-8 text has these bytes.
+const UNCACHED: u128 = u128::MAX;
 
-/// Remembers what it learned about recent spellings, so keep one per thread. It holds 1 MB.
+/// A token's raw bytes, zero-padded (no token contains a zero byte), and its facts.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+struct Memo(u128, Facts);
+
+/// Remembers what it learned about recent spellings, so keep one per thread. It holds 4 MB.
 pub struct Tokenizer {
-    /// Direct-mapped by the token's raw bytes, zero-padded. No token contains a zero byte.
-    cache: Box<[(u128, Facts)]>,
+    /// Direct-mapped.
+    cache: Box<[Memo]>,
+    spans: Vec<(u128, Range<usize>)>,
+    recalled: Vec<Memo>,
     spelling: String,
 }
 
@@ -23,54 +35,66 @@ impl Default for Tokenizer {
 
 impl Tokenizer {
     pub fn new() -> Self {
-        Self { cache: vec![(0, Facts::default()); 1 << CACHE_BITS].into(), spelling: String::new() }
+        let cache = vec![Memo::default(); 1 << CACHE_BITS].into();
+        Self { cache, spans: Vec::new(), recalled: Vec::new(), spelling: String::new() }
     }
 
     /// Appends the tokens of `text`.
     pub fn read(&mut self, text: &str, tokens: &mut Vec<Token>) -> Measures {
-        let bytes = text.as_bytes();
+        let Self { cache, spans, recalled, spelling } = self;
         let mut measures = Measures::default();
         let mut position = 0;
-        while position < bytes.len() {
-            let window = window_at(bytes, position);
-            let num_bytes = num_leading_alphanumerics(window).max(1);
-            let next = bytes.get(position + num_bytes).copied().unwrap_or(b' ');
-            let is_plain = (window as u8).is_ascii_graphic() & next.is_ascii() & (next != b'\'');
-            let facts = if is_plain & (num_bytes < WINDOW_NUM_BYTES) {
-                let start = position;
-                position += num_bytes + usize::from(next == b' ');
-                self.recall(first_bytes(window, num_bytes), text, start..start + num_bytes)
-            } else if let Some(span) = segment::next_span(text, position) {
-                position = span.end + usize::from(bytes.get(span.end) == Some(&b' '));
-                if span.len() < WINDOW_NUM_BYTES {
-                    self.recall(first_bytes(window_at(bytes, span.start), span.len()), text, span)
-                } else {
-                    self.learn(&text[span])
-                }
-            } else {
-                break;
-            };
-            tokens.push(facts.token);
-            measures.add(facts);
+        while position < text.len() {
+            position = find_spans(text, position, spans);
+            // In a loop of their own, the cache misses overlap.
+            recalled.clear();
+            recalled.extend(spans.iter().map(|&(key, _)| cache[cache_index(key)]));
+            tokens.extend(spans.iter().zip(&*recalled).map(|((key, span), memo)| {
+                let facts = if memo.0 == *key { memo.1 } else { learn(&text[span.clone()], *key, cache, spelling) };
+                measures.add(facts);
+                facts.token
+            }));
         }
         measures
     }
+}
 
-    #[inline(always)]
-    fn recall(&mut self, key: u128, text: &str, span: std::ops::Range<usize>) -> Facts {
-        let folded = key as u64 ^ ((key >> 64) as u64).rotate_left(29);
-        let index = (folded.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - CACHE_BITS)) as usize;
-        if self.cache[index].0 != key {
-            self.cache[index] = (key, self.learn(&text[span]));
+/// Replaces `spans` with the next tokens' keys and places, and returns where to go on.
+fn find_spans(text: &str, mut position: usize, spans: &mut Vec<(u128, Range<usize>)>) -> usize {
+    let bytes = text.as_bytes();
+    spans.clear();
+    while position < bytes.len() && spans.len() < BATCH_NUM_TOKENS {
+        let window = window_at(bytes, position);
+        let num_bytes = num_leading_alphanumerics(window).max(1);
+        let next = bytes.get(position + num_bytes).copied().unwrap_or(b' ');
+        let is_plain = (window as u8).is_ascii_graphic() & next.is_ascii() & (next != b'\'');
+        if is_plain & (num_bytes < WINDOW_NUM_BYTES) {
+            spans.push((first_bytes(window, num_bytes), position..position + num_bytes));
+            position += num_bytes + usize::from(next == b' ');
+        } else {
+            let Some(span) = segment::next_span(text, position) else { return bytes.len() };
+            position = span.end + usize::from(bytes.get(span.end) == Some(&b' '));
+            let fits = span.len() < WINDOW_NUM_BYTES;
+            spans.push((if fits { first_bytes(window_at(bytes, span.start), span.len()) } else { UNCACHED }, span));
         }
-        self.cache[index].1
     }
+    position
+}
 
-    #[cold]
-    fn learn(&mut self, raw: &str) -> Facts {
-        segment::normalise(raw, &mut self.spelling);
-        Facts::of(raw, &self.spelling)
+#[inline(always)]
+fn cache_index(key: u128) -> usize {
+    let folded = key as u64 ^ ((key >> 64) as u64).rotate_left(29);
+    (folded.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - CACHE_BITS)) as usize
+}
+
+#[cold]
+fn learn(raw: &str, key: u128, cache: &mut [Memo], spelling: &mut String) -> Facts {
+    segment::normalise(raw, spelling);
+    let facts = Facts::of(raw, spelling);
+    if key != UNCACHED {
+        cache[cache_index(key)] = Memo(key, facts);
     }
+    facts
 }
 
 #[inline(always)]

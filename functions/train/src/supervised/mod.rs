@@ -159,7 +159,7 @@ fn fit_all(job: &Job, material: &Material, census: &Census, lessons: Vec<Lesson>
         };
         Trained { lesson, standings, saved }
     };
-    Ok(lessons.into_iter().zip(standings).map(trained).collect())
+    Ok(lessons.into_par_iter().zip(standings).map(trained).collect())
 }
 
 /// Tests, explains and saves the models.

@@ -7,16 +7,16 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
-use solver::{Loss, Solver};
+use solver::{Loss, NUM_POINTS, Solver};
 
-use crate::lanes::{NUM_LANES, lanes};
+use crate::lanes::lanes;
 use crate::learner::{by_fold, mean_label, num_entries};
 use crate::scaling::{ClassCounts, Moments};
 use crate::{Example, Learner, Linear, Model, Problem, Scaling, Stream, Target};
 
 /// A fit in memory ends when scores move by less than this on average, or after this much work.
-const TOLERANCE: f32 = 1e-3;
-const MAX_NUM_ENTRY_VISITS: usize = 50_000_000;
+const TOLERANCE: f32 = 3e-5;
+const MAX_NUM_ENTRY_VISITS: usize = 4_000_000;
 /// The default costs suit this many rows. With more, the best cost falls.
 const REFERENCE_NUM_ROWS: f32 = 20_000.0;
 
@@ -33,15 +33,15 @@ impl DualLearner {
     /// Logistic or ridge regression on terms scaled by their naive Bayes ratio, in rows of unit length.
     pub fn naive_bayes_weighted(target: Target) -> Self {
         let grid = match target {
-            Target::Classes(_) => vec![(4.0, 0.1), (12.0, 0.3), (30.0, 0.6), (80.0, 0.8)],
-            Target::Value => vec![(0.3, 0.0), (0.8, 0.1), (2.0, 0.1), (2.0, 0.3)],
+            Target::Classes(_) => vec![(4.0, 0.1), (12.0, 0.3), (36.0, 0.6)],
+            Target::Value => vec![(0.3, 0.0), (0.8, 0.1), (2.0, 0.2)],
         };
         Self { is_svm: false, scaling: None, grid }
     }
 
     /// Logistic or ridge regression on TF-IDF rows of unit length.
     pub fn tfidf(target: Target) -> Self {
-        let costs = if target == Target::Value { [0.3, 0.8, 2.0, 5.0] } else { [1.0, 3.0, 12.0, 60.0] };
+        let costs = if target == Target::Value { [0.4, 1.2, 4.0] } else { [3.0, 12.0, 50.0] };
         Self { is_svm: false, scaling: Some(Scaling::Idf), grid: costs.map(|cost| (cost, 0.0)).into() }
     }
 
@@ -58,7 +58,7 @@ impl DualLearner {
         let mut fit = Fit::new(self.clone(), problem, examples, examples.len());
         fit.gather(examples);
         fit.start_solvers();
-        let max_passes = (MAX_NUM_ENTRY_VISITS / num_entries(examples).max(1)).clamp(5, 300);
+        let max_passes = (MAX_NUM_ENTRY_VISITS / num_entries(examples).max(1)).clamp(5, 2_000);
         let labels = fit.labels;
         fit.solvers.par_iter_mut().for_each(|(head, solver)| {
             let mut random = Xoshiro256PlusPlus::seed_from_u64(problem.seed);
@@ -149,7 +149,7 @@ enum Statistics {
     Classes(ClassCounts),
 }
 
-/// First gathers term statistics, then holds a solver for each head and each four grid points.
+/// First gathers term statistics, then holds a solver for each head and each three grid points.
 struct Fit {
     learner: DualLearner,
     num_numbers: usize,
@@ -192,7 +192,7 @@ impl Fit {
                 Statistics::Moments(moments) => moments.scales(),
                 Statistics::Classes(counts) => counts.log_ratios(self.labels.class_of(head)),
             };
-            for points in self.learner.grid.chunks(NUM_LANES) {
+            for points in self.learner.grid.chunks(NUM_POINTS) {
                 let point = |lane: usize| points[lane.min(points.len() - 1)];
                 let (costs, priors) = (lanes(|lane| cost(point(lane).0)), lanes(|lane| point(lane).1));
                 self.solvers.push((head, Solver::new(loss, !is_svm, &scales, self.num_numbers, costs, priors)));
@@ -202,8 +202,8 @@ impl Fit {
 
     fn model(&self, point: usize) -> Model {
         let Labels { offset, stretch, .. } = self.labels;
-        let by_head = self.solvers.chunks(self.learner.grid.len().div_ceil(NUM_LANES));
-        let heads = by_head.map(|solvers| solvers[point / NUM_LANES].1.head(point % NUM_LANES, offset, stretch));
+        let by_head = self.solvers.chunks(self.learner.grid.len().div_ceil(NUM_POINTS));
+        let heads = by_head.map(|solvers| solvers[point / NUM_POINTS].1.head(point % NUM_POINTS, offset, stretch));
         Model::Linear(Linear { heads: heads.collect() })
     }
 }

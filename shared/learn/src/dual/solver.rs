@@ -1,4 +1,4 @@
-//! Dual coordinate ascent (Hsieh et al. 2008; Shalev-Shwartz and Zhang 2013) on four grid points at once.
+//! Dual coordinate ascent (Hsieh et al. 2008; Shalev-Shwartz and Zhang 2013) on three grid points at once.
 //!
 //! It minimises `½‖w − prior‖² + C Σ weight × loss`. Each step solves one row's dual variable exactly, so there is
 //! no learning rate, and the bias is one more feature, as in LIBLINEAR.
@@ -14,13 +14,36 @@ pub(super) enum Loss {
     Squared,
 }
 
-/// All that a step needs of one term, within one cache line.
+/// A row whose score would move by less is left as it is.
+const NEGLIGIBLE_MOVE: f32 = 1e-5;
+
+/// The grid points of one solver. The last lane is left for the scale.
+pub(super) const NUM_POINTS: usize = NUM_LANES - 1;
+
+/// All that a step needs of one feature, in one register: each grid point's weight with the feature's scale
+/// multiplied in, then the square of that scale. Steps wait on memory, so a smaller cell is a faster one.
 #[derive(Clone, Copy)]
-#[repr(C, align(32))]
-struct Cell {
-    /// With the term's scale multiplied in.
-    weights: Lanes,
-    squared_scale: f32,
+#[repr(align(16))]
+struct Cell(Lanes);
+
+impl Cell {
+    fn new(scale: f32, priors: Lanes) -> Self {
+        Self(lanes(|lane| if lane < NUM_POINTS { priors[lane] * scale * scale.abs() } else { scale * scale }))
+    }
+
+    /// Adds to each grid point's score and, in the last lane, to the row's squared length.
+    #[inline(always)]
+    fn add_to(&self, sums: &mut Lanes, value: f32) {
+        let factors = [value, value, value, value * value];
+        *sums = lanes(|lane| sums[lane] + self.0[lane] * factors[lane]);
+    }
+
+    /// The last lane of `change` is zero.
+    #[inline(always)]
+    fn shift(&mut self, change: &Lanes, value: f32) {
+        let factor = self.0[NUM_POINTS] * value;
+        add_scaled(&mut self.0, change, factor);
+    }
 }
 
 pub(super) struct Solver {
@@ -38,19 +61,16 @@ pub(super) struct Solver {
 impl Solver {
     /// A term starts from, and is pulled towards, `priors` times its signed scale.
     pub fn new(loss: Loss, unit_length: bool, scales: &[f32], num_numbers: usize, costs: Lanes, priors: Lanes) -> Self {
-        let term = |&scale: &f32| Cell {
-            weights: priors.map(|prior| prior * scale * scale.abs()),
-            squared_scale: scale * scale,
-        };
         // In a row of unit length one term is small, and a number must not drown it.
         let (number_scale, bias_scale) = if unit_length { (0.02, 0.3) } else { (1.0, 3.0) };
         let dense = std::iter::repeat_n(number_scale, num_numbers).chain([bias_scale]);
         Self {
             loss,
             unit_length,
-            costs,
-            terms: scales.iter().map(term).collect(),
-            dense: dense.map(|scale: f32| Cell { weights: [0.0; NUM_LANES], squared_scale: scale * scale }).collect(),
+            // With no cost, the last lane's duals stay zero.
+            costs: lanes(|lane| if lane < NUM_POINTS { costs[lane] } else { 0.0 }),
+            terms: scales.iter().map(|&scale| Cell::new(scale, priors)).collect(),
+            dense: dense.map(|scale: f32| Cell::new(scale, [0.0; NUM_LANES])).collect(),
             duals: Vec::new(),
             snapshots: (Vec::new(), 0.0),
         }
@@ -61,36 +81,25 @@ impl Solver {
         if index >= self.duals.len() {
             self.duals.resize(index + 1, [0.0; NUM_LANES]);
         }
-        let (mut scores, mut curvature) = ([0.0; NUM_LANES], 0.0);
         let terms = &mut self.terms[..];
-        row.for_each_term(|term, count| {
-            let cell = &terms[term];
-            add_scaled(&mut scores, &cell.weights, count);
-            curvature += cell.squared_scale * count * count;
-        });
-        let shrink = if self.unit_length { inverse_length(curvature) } else { 1.0 };
-        (scores, curvature) = (scores.map(|score| score * shrink), curvature * shrink * shrink);
+        let mut sums = [0.0; NUM_LANES];
+        row.for_each_term(|term, count| terms[term].add_to(&mut sums, count));
+        let shrink = if self.unit_length { inverse_length(sums[NUM_POINTS]) } else { 1.0 };
+        let of_terms = Cell(std::mem::take(&mut sums));
+        of_terms.add_to(&mut sums, shrink);
         let dense_values = || row.numbers.iter().copied().chain([1.0]);
-        for (cell, value) in self.dense.iter().zip(dense_values()) {
-            add_scaled(&mut scores, &cell.weights, value);
-            curvature += cell.squared_scale * value * value;
-        }
+        self.dense.iter().zip(dense_values()).for_each(|(cell, value)| cell.add_to(&mut sums, value));
 
-        let old = self.duals[index];
-        add_scaled(&mut scores, &old, -curvature);
-        let new = best_duals(self.loss, scores, curvature, label, self.costs.map(|cost| cost * weight));
+        let (old, curvature) = (self.duals[index], sums[NUM_POINTS]);
+        add_scaled(&mut sums, &old, -curvature);
+        let new = best_duals(self.loss, sums, curvature, label, self.costs.map(|cost| cost * weight));
         let change = lanes(|lane| new[lane] - old[lane]);
         let moved = change.iter().fold(0.0, |most, change| change.abs().max(most)) * curvature;
-        if moved > 1e-6 {
+        if moved > NEGLIGIBLE_MOVE {
             self.duals[index] = new;
-            for (cell, value) in self.dense.iter_mut().zip(dense_values()) {
-                add_scaled(&mut cell.weights, &change, cell.squared_scale * value);
-            }
+            self.dense.iter_mut().zip(dense_values()).for_each(|(cell, value)| cell.shift(&change, value));
             let change = change.map(|change| change * shrink);
-            row.for_each_term(|term, count| {
-                let cell = &mut terms[term];
-                add_scaled(&mut cell.weights, &change, cell.squared_scale * count);
-            });
+            row.for_each_term(|term, count| terms[term].shift(&change, count));
         }
         moved
     }
@@ -100,7 +109,7 @@ impl Solver {
         let (sums, count) = &mut self.snapshots;
         sums.resize(self.terms.len() + self.dense.len(), [0.0; NUM_LANES]);
         let cells = self.terms.iter().chain(&self.dense);
-        sums.iter_mut().zip(cells).for_each(|(sum, cell)| add_scaled(sum, &cell.weights, 1.0));
+        sums.iter_mut().zip(cells).for_each(|(sum, cell)| add_scaled(sum, &cell.0, 1.0));
         *count += 1.0;
     }
 
@@ -108,14 +117,14 @@ impl Solver {
     pub fn head(&self, lane: usize, offset: f32, stretch: f32) -> Head {
         let (sums, count) = &self.snapshots;
         let mut term_weights: Vec<f32> = if sums.is_empty() {
-            self.terms.iter().chain(&self.dense).map(|cell| cell.weights[lane] * stretch).collect()
+            self.terms.iter().chain(&self.dense).map(|cell| cell.0[lane] * stretch).collect()
         } else {
             sums.iter().map(|sum| sum[lane] * stretch / count).collect()
         };
         let bias = offset + term_weights.pop().unwrap_or(0.0);
         let number_weights = term_weights.split_off(self.terms.len());
         let scaled_terms = if self.unit_length { &self.terms[..] } else { &[] };
-        let squared_scales = scaled_terms.iter().map(|cell| cell.squared_scale).collect();
+        let squared_scales = scaled_terms.iter().map(|cell| cell.0[NUM_POINTS]).collect();
         Head { term_weights, squared_scales, number_weights, bias }
     }
 }

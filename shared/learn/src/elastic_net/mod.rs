@@ -112,7 +112,10 @@ fn flat_model(problem: &Problem, examples: &[Example]) -> Linear {
     let biases = match problem.target {
         Target::Value => vec![mean_label(examples)],
         Target::Classes(2) => vec![log_weight(1) - log_weight(0)],
-        Target::Classes(num_classes) => (0..num_classes).map(log_weight).collect(),
+        Target::Classes(num_classes) => {
+            let mean = (0..num_classes).map(log_weight).sum::<f32>() / num_classes as f32;
+            (0..num_classes).map(|class| log_weight(class) - mean).collect()
+        }
     };
     let head = |bias| Head {
         term_weights: vec![0.0; problem.shape.num_terms],

@@ -1,0 +1,91 @@
+//! Each learner reaches scikit-learn's optimum, and each metric its figure.
+
+use super::{BINARY, CLASSES, FIXTURE, assert_close, data, name_of};
+use crate::metrics::measure;
+use crate::{DualLearner, ElasticNet, Learner, Model, NaiveBayes, Predictions, Scaling, Target};
+
+#[track_caller]
+fn assert_scores(name: &str, target: Target, model: &Model, tolerance: f32) {
+    let mut scores = model.score_all(target, &data(target).1);
+    // The scores of several classes are only defined up to a constant.
+    for row in scores.chunks_mut(target.num_scores()).filter(|row| row.len() > 1) {
+        let mean = row.iter().sum::<f32>() / row.len() as f32;
+        row.iter_mut().for_each(|score| *score -= mean);
+    }
+    assert_close(&scores, &FIXTURE.scores[name], tolerance);
+}
+
+#[track_caller]
+fn assert_fit(name: &str, target: Target, learner: &dyn Learner, point: usize, tolerance: f32) {
+    let (problem, examples) = data(target);
+    assert_scores(name, target, &learner.fit(&problem, &examples, point), tolerance);
+}
+
+fn elastic_net(l1_share: f64, scaling: Scaling) -> ElasticNet {
+    ElasticNet::new(&[FIXTURE.penalty], &[l1_share], scaling)
+}
+
+#[test]
+fn logistic_regression() {
+    assert_fit("logistic_l2", BINARY, &elastic_net(0.0, Scaling::None), 0, 5e-3);
+    assert_fit("logistic_elastic", BINARY, &elastic_net(0.5, Scaling::Standard), 0, 5e-3);
+    assert_fit("logistic_l1", BINARY, &elastic_net(1.0, Scaling::Standard), 0, 5e-3);
+}
+
+#[test]
+fn weighted_logistic_regression() {
+    let (problem, mut examples) = data(BINARY);
+    examples.iter_mut().for_each(|example| example.weight = 1.0 + 2.0 * example.label);
+    assert_scores("logistic_weighted", BINARY, &elastic_net(0.0, Scaling::None).fit(&problem, &examples, 0), 5e-3);
+}
+
+#[test]
+fn softmax_and_linear_regression() {
+    assert_fit("softmax", CLASSES, &elastic_net(0.5, Scaling::Standard), 0, 5e-3);
+    assert_fit("linear", Target::Value, &elastic_net(0.5, Scaling::Standard), 0, 5e-3);
+}
+
+#[test]
+fn naive_bayes() {
+    assert_fit("bayes", BINARY, &NaiveBayes { scaling: Scaling::None }, 0, 1e-4);
+    assert_fit("bayes_tfidf", CLASSES, &NaiveBayes { scaling: Scaling::Idf }, 0, 1e-4);
+}
+
+#[test]
+fn the_dual_solver() {
+    assert_fit("svm", BINARY, &DualLearner::svm(&[FIXTURE.penalty], Scaling::None), 0, 2e-2);
+    assert_fit("tfidf_logistic", BINARY, &DualLearner::tfidf(BINARY), 1, 5e-3);
+    assert_fit("tfidf_ridge", Target::Value, &DualLearner::tfidf(Target::Value), 1, 5e-3);
+}
+
+#[test]
+fn streamed_fits() {
+    let streamed = |learner: &dyn Learner, point: usize| {
+        let (problem, examples) = data(BINARY);
+        let mut stream = learner.stream(&problem, &examples[..60], examples.len()).expect("it streams");
+        loop {
+            examples.chunks(50).for_each(|batch| stream.absorb(batch));
+            if !stream.end_pass() {
+                return stream.finish().swap_remove(point).1;
+            }
+        }
+    };
+    assert_scores("logistic_elastic", BINARY, &streamed(&elastic_net(0.5, Scaling::Standard), 0), 5e-3);
+    assert_scores("bayes", BINARY, &streamed(&NaiveBayes { scaling: Scaling::None }, 0), 1e-4);
+    // A few averaged passes come near the optimum, where scores reach 6, and do not claim to reach it.
+    assert_scores("tfidf_logistic", BINARY, &streamed(&DualLearner::tfidf(BINARY), 1), 0.5);
+}
+
+#[test]
+fn metrics() {
+    for target in [BINARY, CLASSES, Target::Value] {
+        let expected = &FIXTURE.measured[name_of(target)];
+        let predictions =
+            Predictions { values: expected.values.clone(), probabilities: expected.probabilities.clone() };
+        let ours = measure(target, &FIXTURE.labels[name_of(target)], &predictions);
+        assert!(ours.keys().eq(expected.metrics.keys()));
+        for (name, figure) in &expected.metrics {
+            assert!((ours[name] - figure).abs() < 1e-9, "{name} is {}, not {figure}", ours[name]);
+        }
+    }
+}
