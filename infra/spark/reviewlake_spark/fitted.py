@@ -6,7 +6,6 @@ from typing import Any, Protocol
 
 from pyspark.ml import Transformer
 from pyspark.ml.feature import VectorAssembler
-from pyspark.ml.functions import vector_to_array
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
 
@@ -33,9 +32,15 @@ def assemble(rows: DataFrame, terms_column: str, num_terms: int, number_columns:
 
 def outputs(model: Transformer, rows: DataFrame, source: str, column: str) -> DataFrame:
     """Runs `model`, and keeps its output `source` as the array `column`."""
-    values = sql.array(source) if source == "prediction" else vector_to_array(sql.col(source))
+    values = sql.array(source) if source == "prediction" else _as_array(rows, source)
     return model.transform(rows).withColumn(column, values).drop("rawPrediction", "probability", "prediction")
 
 
 def scores(values: list[Column]) -> Column:
     return sql.array(*(value.cast("float") for value in values))
+
+
+def _as_array(rows: DataFrame, vector_column: str) -> Column:
+    # pyspark.ml.functions wraps this call, but cannot be imported without pandas, which a cluster may lack.
+    jvm: Any = rows.sparkSession.sparkContext._jvm
+    return Column(jvm.org.apache.spark.ml.functions.vector_to_array(sql.col(vector_column)._jc, "float64"))

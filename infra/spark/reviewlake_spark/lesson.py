@@ -39,7 +39,8 @@ class Lesson:
         # MLlib counts labels from zero without gaps, and a fold may lack a class.
         self.classes = [int(row["side"]) for row in sides] if self.num_classes else []
         if self.classes:
-            target = sql.array_position(sql.array(*map(sql.lit, self.classes)), target.cast("int")) - 1
+            ranks = np.searchsorted(self.classes, range(self.num_classes)).tolist()
+            target = sql.array(*map(sql.lit, ranks))[target.cast("int")]
         self.rows = rows.withColumn("label", target.cast("double"))
 
     @property

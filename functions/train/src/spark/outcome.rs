@@ -109,6 +109,6 @@ pub(super) fn floats<'a>(key: &str, batch: &'a RecordBatch, name: &str, width: u
 }
 
 pub(super) fn unusable(key: &str, problem: impl Display) -> Error {
-    let cure = "check that the jobs under code/ are of this release, or set engine = \"local\"";
+    let cure = "check that code/ is of this release, delete the run's spark/ folder and `reviewlake retry`";
     Error::quarantine(key, format_args!("Spark's output is unusable: {problem}; {cure}"))
 }
