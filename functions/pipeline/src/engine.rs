@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use choice::{Choice, Place};
 use lake::manifest::{Run, RunInput};
-use lake::{Error, Job, Result, layout};
+use lake::{Error, Job, Result, Stage, layout};
 use spark::{Cluster, Launcher, SparkSubmit};
 use train::Fit;
 
@@ -56,7 +56,10 @@ pub(crate) fn train(job: &Job, inputs: &[RunInput], options: &Options) -> Result
             submit(job, inputs, &options.engines.spark_submit, seen.as_ref(), spec_key)
         }),
         Place::Cluster(launcher) => train_on_spark(job, inputs, seen.as_ref(), |spec_key| {
-            spark::advance(job, launcher, seen.as_ref(), spec_key).map(Training::Elsewhere)
+            let progress = spark::advance(job, launcher, seen.as_ref(), spec_key)?;
+            // A refusal that has since been mended would otherwise show until the run is committed.
+            job.store.delete(&layout::failure_key(Stage::Train, &job.dataset, &job.id))?;
+            Ok(Training::Elsewhere(progress))
         }),
     }
 }
