@@ -41,6 +41,9 @@ def deploy(binary, package, tmp_path_factory):
 def _within_policy(stack):
     """After every test, each store call that a stage has made must be one that Terraform allows that stage."""
     yield stack
+    # Each data set left behind would slow every later `status` and tick.
+    for key in stack.keys(""):
+        stack.delete(key)
     for stage, recorder in stack.recorders.items():
         recorder.interfere = None
         store_calls = [(action, key) for action, key in list(recorder.calls) if key is not None]

@@ -85,6 +85,30 @@ def test_a_failing_store_brings_the_event_back(gcp, landed):
     assert outputs(gcp, landed)
 
 
+def test_a_manifest_whose_part_is_not_there_yet_is_asked_for_again(gcp, landed):
+    assert gcp.instances["clean"].send(google_events.binary(gcp.bucket, landed)).status == 200
+    dataset = landed.split("/")[1]
+    [part] = gcp.lake.status(dataset)["tables"]["reviews"]
+    [manifest] = gcp.keys(f"cleaned/_manifests/{dataset}/")
+    content, event = gcp.get(part), google_events.binary(gcp.bucket, manifest)
+    gcp.delete(part)
+    assert gcp.instances["featurize"].send(event).status == 503
+    assert not gcp.keys(f"trusted/_manifests/{dataset}/")
+    gcp.put(part, content)
+    assert gcp.instances["featurize"].send(event).status == 200
+    assert gcp.keys(f"trusted/_manifests/{dataset}/")
+
+
+def test_a_bad_file_that_settles_last_still_wakes_training(gcp):
+    gcp.configure("late")
+    gcp.drop("landing/late/good.json", imdb_reviews(60))
+    gcp.put("landing/late/bad.json.gz", gzip.compress(b"[]")[:12])
+    gcp.deliver_events(held_back={"landing/late/bad.json.gz", "landing/late/reviewlake.toml"})
+    assert gcp.keys("trusted/_manifests/late/") and not gcp.keys("models/late/")
+    gcp.settle("late")
+    assert gcp.states("late") == {"landing/late/good.json": "done", "landing/late/bad.json.gz": "failed"}
+
+
 def test_events_about_something_else_are_acknowledged(gcp, landed):
     audit = {"specversion": "1.0", "type": "google.cloud.audit.log.v1.written", "data": {"severity": "INFO"}}
     for event in [

@@ -128,7 +128,9 @@ class AwsStack(Stack):
         emulators.wait_for(lambda: self.is_published(dataset), f"{dataset} to be published")
         queues = [stage.queue_name for stage in self.plan.stages.values()]
         emulators.wait_for(lambda: not any(map(self.num_messages, queues)), "empty queues")
-        emulators.wait_for(lambda: self.work_done("publish", dataset), "the last invocation's log")
+        # A function's log appears when its invocation ends, which can be after the next stage's has.
+        last_stages = ("train", "visualize", "publish")
+        emulators.wait_for(lambda: all(self.work_done(name, dataset) for name in last_stages), "the logs")
 
     def logs(self, name):
         group, events = f"/aws/lambda/{self.plan.stages[name].function_name}", []

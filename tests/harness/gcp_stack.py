@@ -111,22 +111,23 @@ class GcpStack(Stack):
         reply = self.instances[name].send(Request("POST", self.plan.stages[name].reconcile_path))
         assert reply.status == 200, reply
 
-    def _new_events(self):
+    def _new_events(self, held_back):
         for name, stage in self.plan.stages.items():
             for found in self._list(stage.prefix):
-                if (event := (name, found["name"], found["generation"])) not in self.announced:
+                event = (name, found["name"], found["generation"])
+                if event not in self.announced and found["name"] not in held_back:
                     self.announced.add(event)
                     yield event
 
-    def deliver_events(self):
+    def deliver_events(self, held_back=()):
         """Announces every new object to the stage that its name wakes, in a random order and shape."""
-        waiting = list(self._new_events())
+        waiting = list(self._new_events(held_back))
         while waiting:
             name, key, _ = waiting.pop(self.random.randrange(len(waiting)))
             shape = self.random.choice(google_events.SHAPES)
             reply = self.instances[name].send(shape(self.bucket, key, self.plan.stages[name].push_path))
             assert reply.status == 200, reply
-            waiting += self._new_events()
+            waiting += self._new_events(held_back)
 
     def settle(self, dataset):
         self.deliver_events()
