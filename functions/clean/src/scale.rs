@@ -79,7 +79,10 @@ impl Tally {
         let is_common = |holds: &dyn Fn(f64) -> bool, share| self.count(holds) >= 3 && self.share(holds) >= share;
         let has_zeros = is_common(&|rating| rating == 0.0, if top > 5.0 { 0.002 } else { 0.05 });
         let has_fractions = self.share(|rating| rating > 0.0 && rating < 1.0 && rating != 0.5) > 0.01;
-        if is_common(&|rating| rating < 0.0, 0.05) || top == 1.0 && self.count(|rating| rating == -1.0) > 0 {
+        // A lone -1 usually stands for "no rating", and is better rejected than learned from.
+        if is_common(&|rating| rating < -1.0, 0.05)
+            || top == 1.0 && self.count(|rating| (-1.0..0.0).contains(&rating)) > 0
+        {
             -top
         } else if top == BUBBLES_TOP && !has_zeros {
             10.0

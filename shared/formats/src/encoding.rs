@@ -78,8 +78,10 @@ impl<'a> DecodedText<'a> {
         let num_stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
         let num_letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().bytes()).filter(|&b| b >= 0xc0).count();
         if !self.has_utf8_letters
-            && num_stray > num_letters
+            && num_stray * 4 > num_letters
             && let Some(encoding) = guess_code_page(bytes)
+            // Only text in two-byte letters looks like UTF-8 by accident that often.
+            && (num_stray > num_letters || num_stray >= 8 && !encoding.is_single_byte())
         {
             (self.decoder, self.is_guessed) = (Some(encoding.new_decoder_without_bom_handling()), true);
             return 0;

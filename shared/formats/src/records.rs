@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+const MAX_GATHERED_NUM_BYTES: usize = 64;
+
 /// Consecutive records of one table. Pass the same value to `Table::read_into` again to reuse its memory.
 #[derive(Default)]
 pub struct Records {
@@ -60,7 +62,7 @@ impl<'a> Record<'a> {
     /// Unquoted and unescaped; empty for null, for a missing key and in a broken record. Nested values are JSON text.
     #[inline]
     pub fn cell(&self, column: usize) -> &'a str {
-        self.cells.get(column).map_or("", |cell| cell.resolve(&self.records.raw, &self.records.rows.unescaped))
+        self.cells.get(column).map_or("", |&cell| self.records.rows.resolve(cell, &self.records.raw))
     }
 
     /// The record as the source has it.
@@ -106,26 +108,34 @@ impl fmt::Display for Defect {
     }
 }
 
-/// A range of the raw text or, for a cell that had escapes, of the unescaped text. The limits keep both under 4 GiB.
+/// A range of one of the batch's buffers, which the limits keep under 4 GiB.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Cell {
     start: u32,
     end: u32,
-    is_unescaped: bool,
+    buffer: Buffer,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Buffer {
+    Raw,
+    Unescaped,
+    #[default]
+    Gathered,
 }
 
 impl Cell {
     pub(crate) fn raw(range: Range<usize>) -> Self {
-        Self { start: range.start as u32, end: range.end as u32, is_unescaped: false }
+        Self { start: range.start as u32, end: range.end as u32, buffer: Buffer::Raw }
     }
 
     pub(crate) fn unescaped(range: Range<usize>) -> Self {
-        Self { is_unescaped: true, ..Self::raw(range) }
+        Self { buffer: Buffer::Unescaped, ..Self::raw(range) }
     }
 
     #[inline]
-    pub(crate) fn resolve<'a>(self, raw: &'a str, unescaped: &'a str) -> &'a str {
-        &(if self.is_unescaped { unescaped } else { raw })[self.start as usize..self.end as usize]
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
     }
 }
 
@@ -141,6 +151,7 @@ pub(crate) struct Rows {
     rows: Vec<Row>,
     cells: Vec<Cell>,
     pub(crate) unescaped: String,
+    gathered: String,
     num_finished_cells: usize,
     num_finished_unescaped_bytes: usize,
 }
@@ -148,6 +159,7 @@ pub(crate) struct Rows {
 impl Rows {
     pub(crate) fn clear(&mut self) {
         self.rows.clear();
+        self.gathered.clear();
         (self.num_finished_cells, self.num_finished_unescaped_bytes) = (0, 0);
         self.discard();
     }
@@ -174,7 +186,29 @@ impl Rows {
 
     /// The cells of the row under way.
     pub(crate) fn open_cells<'a>(&'a self, raw: &'a str) -> impl Iterator<Item = &'a str> {
-        self.cells[self.num_finished_cells..].iter().map(move |cell| cell.resolve(raw, &self.unescaped))
+        self.cells[self.num_finished_cells..].iter().map(move |&cell| self.resolve(cell, raw))
+    }
+
+    #[inline]
+    fn resolve<'a>(&'a self, cell: Cell, raw: &'a str) -> &'a str {
+        let buffer = match cell.buffer {
+            Buffer::Raw => raw,
+            Buffer::Unescaped => &self.unescaped,
+            Buffer::Gathered => &self.gathered,
+        };
+        &buffer[cell.range()]
+    }
+
+    /// Copies the short cells of the row under way side by side while they are in the processor's cache. Left between
+    /// long reviews, each would cost whoever reads a column a cache miss.
+    pub(crate) fn gather(&mut self, raw: &str) {
+        for cell in &mut self.cells[self.num_finished_cells..] {
+            if cell.buffer == Buffer::Raw && cell.range().len() <= MAX_GATHERED_NUM_BYTES {
+                let start = self.gathered.len();
+                self.gathered.push_str(&raw[cell.range()]);
+                *cell = Cell { buffer: Buffer::Gathered, ..Cell::raw(start..self.gathered.len()) };
+            }
+        }
     }
 
     /// Forgets the row under way.

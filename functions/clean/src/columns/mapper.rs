@@ -170,6 +170,17 @@ impl<'a> Mapper<'a> {
                         found.name
                     )
                 }
+                (None, Some(summary), _)
+                    if role == Role::Summary
+                        && self.column(Role::Body).is_some_and(|body| {
+                            !body.is_empty() && summary.mean_num_bytes() > 2.0 * body.mean_num_bytes()
+                        }) =>
+                {
+                    format!(
+                        "the summary, {:?}, is longer than the body; if they are swapped, set both under [clean.columns]",
+                        summary.name
+                    )
+                }
                 (None, None, Some(&column)) => {
                     let column = &self.columns[column];
                     let example = excerpt(column.values().next().unwrap_or_default(), 40);
@@ -210,10 +221,11 @@ impl<'a> Mapper<'a> {
     }
 }
 
+/// Classes are counted from 0, or are just two; stars run from 1 to 5 or more.
 fn holds_labels(column: &SourceColumn) -> bool {
-    let is_low = |value: &str| rating::parse(value).is_some_and(|rating| rating.value <= 2.0);
-    column.name_contains("label sentiment polarity class")
-        || !column.name_contains("rating star") && column.share(is_low) == 1.0
+    let share_up_to = |top| column.share(|value| rating::parse(value).is_some_and(|rating| rating.value <= top));
+    let looks_like_classes = share_up_to(2.0) == 1.0 || share_up_to(4.0) == 1.0 && share_up_to(0.0) > 0.05;
+    column.name_contains("label sentiment polarity class") || !column.name_contains("rating star") && looks_like_classes
 }
 
 /// Whether a column called just `id` identifies reviews. In some exports it is the product's, and taking it for the

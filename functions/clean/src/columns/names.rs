@@ -10,7 +10,8 @@ const MAX_NAME_NUM_BYTES: usize = 120;
 /// Parts of a path that only wrap a value: `node.rating`, `im:rating.label`, `date.$date`, `user_id:token`.
 const OUTER_WRAPPERS: [&str; 9] =
     ["review", "reviews", "node", "attributes", "source", "data", "fields", "im", "dates"];
-const INNER_WRAPPERS: [&str; 9] = ["label", "value", "text", "date", "oid", "numberlong", "token", "tokenseq", "float"];
+const INNER_WRAPPERS: [&str; 10] =
+    ["label", "value", "text", "date", "oid", "numberlong", "numberint", "token", "tokenseq", "float"];
 
 /// What a source's column can mean.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -126,8 +127,8 @@ impl Role {
                  reviewscore reviewstars reviewstarrating reviewoverall reviewerrating reviewerscore userrating \
                  customerrating userscore ratingvalue ratingscore bookrating myrating yourrating bewertung sterne \
                  sternebewertung gesamtbewertung etoiles notation calificacion valoracion puntuacion estrellas \
-                 valutazione stelle avaliacao estrelas beoordeling sterren ocena otsenka pingfen",
-                "score note noteglobale nota grade voto punkte rate evaluation",
+                 valutazione stelle avaliacao estrelas beoordeling sterren ocena otsenka pingfen pingjia",
+                "score note noteglobale nota grade voto points punkte rate evaluation",
                 "sentiment polarity votedup stimmung",
                 "label labels liked reviewtype target",
             ],
@@ -135,7 +136,8 @@ impl Role {
                 "body reviewbody reviewtext reviewdetail reviewcontent reviewcomment reviewcommentmessage fullreview \
                  userreview myreview customerreview textreview bewertungstext rezensionstext textedelavis",
                 "review text content comment comments rezension kommentar bewertung avis commentaire commentaires texte \
-                 comentario resena texto recensione commento testo recensie beoordeling opinia otzyv pinglun",
+                 comentario resena texto recensione commento testo recensie beoordeling opinia otzyv pinglun \
+                 pinglunneirong commentcontent",
                 "reviews feedback sentence phrase opinion message tweet quote snippet description inhalt contenu",
             ],
             Self::ReviewId => &[
@@ -148,7 +150,7 @@ impl Role {
                 "user reviewer username reviewername author authorname customer customername profilename nickname \
                  reviewernickname reviewerdisplayname consumerdisplayname consumername displayname userprofilename \
                  reviewusername reviewprofilename criticname kunde benutzer nutzer autor verfasser auteur utilisateur \
-                 client usuario cliente utente",
+                 client usuario cliente utente yonghu commentauthor",
             ],
             Self::ItemId => &[
                 "itemid productid asin movieid businessid bookid appid gameid listingid hotelid restaurantid placeid \
@@ -175,7 +177,7 @@ impl Role {
                  timestampcreated reviewcreationdate publishedat publisheddate datepublished published dateposted \
                  posteddate postedat posted reviewedat submittedat submissiontime submissiondate reviewsubmitdateandtime \
                  dateadded daterated ratingdate time unixtime at datum bewertungsdatum erstelltam datedelavis fecha data \
-                 riqi updated updatedat",
+                 riqi pinglunshijian commentdate updated updatedat",
             ],
             Self::HelpfulVotes => {
                 &["helpfulvotes helpfulvote helpful helpfulnessnumerator helpfulness reviewhelpfulness helpfulcount \

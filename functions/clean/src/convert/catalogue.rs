@@ -9,7 +9,7 @@ use arrow_schema::DataType;
 use super::cells::Cells;
 
 use crate::columns::{Layout, Role};
-use crate::values::{self, number, title};
+use crate::values::{self, number, text, title};
 
 /// The genres of MovieLens 100K's flag columns, after the one for "unknown".
 const FLAGGED_GENRES: &str = "Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir \
@@ -46,7 +46,7 @@ fn genres(cells: &Cells) -> ListArray {
             lists.append_value(flagged.filter(|&(_, column)| row.cell(column) == "1").map(|(genre, _)| Some(genre)));
         } else {
             let cell = cells.plan.mapping.column(Role::Genres).map(|column| row.cell(column).trim());
-            lists.append_option(cell.map(|cell| split_genres(cell).into_iter().map(Some)));
+            lists.append_option(cell.map(|cell| split_genres(&text::composed(cell)).into_iter().map(Some)));
         }
     }
     lists.finish()

@@ -7,7 +7,7 @@ use super::screen::Row;
 use crate::columns::{Layout, Role};
 use crate::outcome::{Outcome, Unreadable};
 use crate::plan::Plan;
-use crate::values::text::TextCleaner;
+use crate::values::text::{TextCleaner, composed};
 use crate::values::{self, date, excerpt};
 
 pub(super) struct Cells<'a> {
@@ -26,16 +26,19 @@ impl<'a> Cells<'a> {
         strings.finish()
     }
 
-    /// Trimmed, and otherwise as the source has it.
+    /// As the source has it, apart from what depends on how the file was saved.
     pub(super) fn verbatim(&self, column: Option<usize>) -> StringArray {
-        self.strings(column, |cell, strings| match cell.trim() {
-            cell if cell.contains('\r') => strings.append_value(cell.replace("\r\n", "\n")),
-            cell => append(cell, strings),
+        self.strings(column, |cell, strings| match (cell.trim(), compact_json(cell)) {
+            (_, Some(json)) => strings.append_value(json),
+            (cell, None) if cell.contains('\r') => append(&composed(&cell.replace("\r\n", "\n")), strings),
+            (cell, None) => append(&composed(cell), strings),
         })
     }
 
     pub(super) fn ids(&self, role: Role) -> StringArray {
-        self.strings(self.plan.mapping.column(role), |cell, strings| append(values::id(cell.trim()), strings))
+        self.strings(self.plan.mapping.column(role), |cell, strings| {
+            append(&composed(values::id(cell.trim())), strings)
+        })
     }
 
     pub(super) fn texts(&self, role: Role) -> StringArray {
@@ -72,6 +75,14 @@ impl<'a> Cells<'a> {
         self.outcome.evidence.dates = clues;
         moments
     }
+}
+
+/// A nested value without its indentation, and with its keys in order.
+fn compact_json(cell: &str) -> Option<String> {
+    let nested = Some(cell).filter(|cell| matches!(cell.as_bytes(), [b'{', _, .., b'}'] | [b'[', _, .., b']']))?;
+    let mut value: serde_json::Value = serde_json::from_str(nested).ok()?;
+    value.sort_all_objects();
+    Some(value.to_string())
 }
 
 /// `\N` is how databases dump a null.

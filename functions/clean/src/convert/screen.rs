@@ -101,7 +101,7 @@ fn read_rating(plan: &Plan, record: Record, tally: &mut Tally) -> Verdict<Option
 }
 
 fn check_required(plan: &Plan, record: Record, rating: Option<f64>) -> Verdict<()> {
-    let has = |role| plan.mapping.column(role).is_some_and(|column| !record.cell(column).trim_start().is_empty());
+    let has = |role| plan.mapping.column(role).is_some_and(|column| values::present(record.cell(column)).is_some());
     match plan.mapping.kind {
         Kind::Ratings | Kind::Users if !has(Role::UserId) => refuse("no user id"),
         Kind::Ratings | Kind::Items if !has(Role::ItemId) => refuse("no item id"),

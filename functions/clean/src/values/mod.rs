@@ -31,7 +31,7 @@ pub(crate) fn is_digits(text: &str) -> bool {
 }
 
 pub(crate) fn flag(cell: &str) -> Option<bool> {
-    const YES: [&str; 16] = [
+    const YES: [&str; 17] = [
         "y",
         "1",
         "true",
@@ -48,6 +48,7 @@ pub(crate) fn flag(cell: &str) -> Option<bool> {
         "x",
         "verified",
         "verified purchase",
+        "buyer",
     ];
     const NO: [&str; 13] =
         ["n", "0", "false", "no", "f", "0.0", "nein", "falsch", "non", "faux", "unverified", "not verified", "nee"];

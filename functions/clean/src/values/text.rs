@@ -1,5 +1,7 @@
 //! Turns a review's markup into plain text. Only what is certainly markup is touched: `<3`, `R&D` and `a < b` stay.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 use super::is_one_of;
@@ -32,7 +34,7 @@ impl TextCleaner {
         loop {
             self.cleaned.push_str(&rest[..start]);
             rest = &rest[start..];
-            has_combining_marks |= !rest.as_bytes()[0].is_ascii();
+            has_combining_marks |= starts_combining_mark(rest.as_bytes()[0]);
             let num_bytes = self.replace(rest).unwrap_or_else(|| {
                 let letter = &rest[..rest.ceil_char_boundary(1)];
                 self.cleaned.push_str(letter);
@@ -60,6 +62,8 @@ impl TextCleaner {
             [b'[', b'[', ..] => return self.amazon_link(text),
             [b'\\', b'\\', b'"', ..] if self.has_backslash_escapes => ("\"", 3),
             [b'\\', b'\\', ..] if self.has_backslash_escapes => ("\\", 2),
+            // A no-break space.
+            [0xc2, 0xa0, ..] => (" ", 2),
             [b'\r', b'\n', ..] => ("\n", 2),
             [b'\r' | 0x0b | 0x0c, ..] => ("\n", 1),
             // A terminal's colour code.
@@ -80,6 +84,7 @@ impl TextCleaner {
         match entity {
             "&#34;" | "&quot;" => self.cleaned.push('"'),
             "&amp;" => self.cleaned.push('&'),
+            "&nbsp;" | "&#160;" => self.cleaned.push(' '),
             _ => {
                 let letters = htmlize::unescape_attribute(entity);
                 self.cleaned.extend(letters.chars().filter(|&letter| letter >= ' ' || matches!(letter, '\n' | '\t')));
@@ -127,8 +132,17 @@ fn tag(text: &str) -> Option<(&'static str, usize)> {
 #[inline]
 fn is_special(byte: u8) -> bool {
     let is_control = (byte < 0x20) & (byte.wrapping_sub(b'\t') > 1);
-    let starts_combining_mark = byte & 0xfe == 0xcc;
-    is_control | starts_combining_mark | (byte == b'<') | (byte == b'&') | (byte.wrapping_sub(b'[') <= 1)
+    let starts_markup = (byte == b'<') | (byte == b'&') | (byte == b'[') | (byte == b'\\');
+    is_control | starts_markup | starts_combining_mark(byte) | (byte == 0xc2)
+}
+
+fn starts_combining_mark(byte: u8) -> bool {
+    byte & 0xfe == 0xcc
+}
+
+/// With accents as one letter, however they were typed, so that equal names are equal text.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.bytes().any(starts_combining_mark) { Cow::Owned(text.nfc().collect()) } else { Cow::Borrowed(text) }
 }
 
 fn find_special(bytes: &[u8]) -> Option<usize> {

@@ -105,6 +105,11 @@ fn columns_without_known_names_are_mapped_by_content_and_noted() {
 }
 
 #[test]
+fn a_summary_longer_than_the_body_is_noted() {
+    clean("rate,review,summary\n5,Super!,It cools the whole room quickly\n").assert_note("swapped");
+}
+
+#[test]
 fn ratings_without_a_header_find_the_user_on_either_side() {
     for row in ["A1B2C3D4E5F6G,B000000001,5.0,1400000000\n", "B000000001,A1B2C3D4E5F6G,5.0,1400000000\n"] {
         assert_eq!(clean(row).rows("ratings", "user_id item_id"), ["A1B2C3D4E5F6G|B000000001"]);
@@ -133,6 +138,14 @@ fn a_setting_for_a_missing_column_fails_unless_the_file_has_its_own() {
 fn other_columns_follow_ours_under_safe_names() {
     let run = clean(",Rating,Text,Division Name,body,2nd,Größe,größe\n0,5,Fits me very well,A,7,b,c,d\n");
     assert_eq!(run.reviews("column_1 division_name source_body source_2nd grosse source_grosse"), ["0|A|7|b|c|d"]);
+}
+
+#[test]
+fn other_columns_do_not_depend_on_how_the_file_was_saved() {
+    let run = clean(
+        "{\"rating\":5,\"text\":\"Ok\",\"user\":\"Zoe\u{308}\",\"note\":\"[sic] a b]\",\"style\":{\n \"b\": 1,\n \"a\": \"x y\"}}",
+    );
+    assert_eq!(run.reviews("user_id note style"), [r#"Zoë|[sic] a b]|{"a":"x y","b":1}"#]);
 }
 
 #[test]

@@ -24,6 +24,8 @@ fn the_scale_follows_the_ratings_and_strays_are_rejected() {
         ("rating", "10 30 40 50", "10 to 50", 0),
         ("score", "35 60 88 92", "0 to 100", 0),
         ("rating", "-9.5 -2 -7 8 9 6", "-10 to 10", 0),
+        ("rating", "-1 -1 -1 7 8 10", "1 to 10", 3),
+        ("q", "0 4 4 0", "0 to 4", 0),
         ("rating", "2/10 3/10 4/10 4/5", "1 to 10", 1),
         ("rating", "0 1 1", "0 to 1", 0),
         ("label", "1 1", "0 to 1", 0),

@@ -116,6 +116,7 @@ fn markup_becomes_text_and_text_stays() {
             ("<p>So <b>good</b></p><p><a href=\"x\">yes</a></p>", "So good\nyes"),
             ("caf&eacute; &#233; &#x1F600; &amp;amp; &lt;b&gt;", "café é 😀 &amp; <b>"),
             ("cafe\u{301}\0 \u{1b}[31mred\u{1b}[0m", "café red"),
+            ("a\u{a0}b&nbsp;c £1", "a b c £1"),
             ("<br />", "-"),
         ],
     );

@@ -41,8 +41,9 @@ pub(super) fn find_shape(rows: &[Vec<String>], is_known_column: &dyn Fn(&str) ->
     }
     // With few known names, a header is a full row of short words that comes before any data.
     let is_full = |row: &[String]| row.len() == usual_width && row.iter().filter(|cell| !cell.is_empty()).count() >= 2;
-    let mut leading =
-        (0..top.len()).filter(|&index| is_full(&top[index])).take_while(|&index| could_be_names(&top[index]));
+    let mut leading = (0..top.len())
+        .filter(|&index| is_full(&top[index]))
+        .take_while(|&index| could_be_names(&top[index], &rows[index + 1..]));
     let recurs = |index: usize| {
         let repeats =
             |row: &Vec<String>| row.iter().zip(&rows[index]).any(|(cell, name)| cell == name && !name.is_empty());
@@ -52,12 +53,18 @@ pub(super) fn find_shape(rows: &[Vec<String>], is_known_column: &dyn Fn(&str) ->
     Some(shape(with_known_name.or_else(|| leading.next().filter(|&index| !recurs(index)))))
 }
 
-fn could_be_names(row: &[String]) -> bool {
-    let is_value = |cell: &String| {
-        cell.starts_with(|letter: char| letter.is_ascii_digit()) && !cell.contains(char::is_alphabetic)
-            || cell.split_whitespace().nth(MAX_NAME_NUM_WORDS).is_some()
+fn could_be_names(row: &[String], below: &[Vec<String>]) -> bool {
+    let is_number =
+        |cell: &String| cell.starts_with(|first: char| first.is_ascii_digit()) && !cell.contains(char::is_alphabetic);
+    let is_long = |cell: &String| cell.split_whitespace().nth(MAX_NAME_NUM_WORDS).is_some();
+    // A survey's questions are as long as its answers, but stand above numbers.
+    let heads_numbers = |(column, name): (usize, &String)| {
+        name.contains(' ')
+            && !below.is_empty()
+            && below.iter().all(|row| row.get(column).is_none_or(|cell| cell.is_empty() || is_number(cell)))
     };
-    is_numbering(row) || !row.iter().any(is_value)
+    is_numbering(row)
+        || !row.iter().any(is_number) && (!row.iter().any(is_long) || row.iter().enumerate().any(heads_numbers))
 }
 
 /// `0,1,2`, which pandas writes for columns without names.

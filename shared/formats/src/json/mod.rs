@@ -62,6 +62,7 @@ impl<'a> Json<'a> {
     fn record(&mut self, scanner: &mut Scanner, rows: &mut Rows) -> Result<(), Fault> {
         let (start, num_columns) = (scanner.position, self.fields.columns.len());
         self.fields.read_record(scanner, rows).inspect_err(|_| self.fields.truncate(num_columns))?;
+        rows.gather(scanner.text);
         rows.finish(start..scanner.position, None);
         Ok(())
     }

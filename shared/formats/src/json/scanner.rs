@@ -60,7 +60,7 @@ impl<'a> Scanner<'a> {
         let start = name.len();
         let cell = self.string(quote, name)?;
         if name.len() == start {
-            name.push_str(cell.resolve(self.text, ""));
+            name.push_str(&self.text[cell.range()]);
         }
         self.expect(b':', "a colon")
     }

@@ -31,6 +31,7 @@ fn decimal_commas_do_not_hide_semicolons() {
 #[test]
 fn a_first_row_of_data_is_not_a_header() {
     assert_eq!(lines("1,2\n3,4\n"), ["|", "1|2", "3|4"]);
+    assert_eq!(lines("Your stars,What did you like about your visit?\n5,The soup\n").len(), 2);
     assert_eq!(lines("up,Good\ndown,Poor\nup,Fine\n").len(), 4);
     assert_eq!(lines("0,1\n1,Good\n0,Poor\n")[0], "0|1");
 }

@@ -20,6 +20,8 @@ fn code_pages_are_detected_and_noted() {
         (WINDOWS_1252, "Café “Nord” – 5 €"),
         (WINDOWS_1252, "„Fuß“ für Bäume größer"),
         (WINDOWS_1251, "Очень хороший фильм и прекрасная музыка"),
+        // Most of these pairs of bytes are also valid UTF-8.
+        (GBK, "一时失去模式，只为学习。一时失去模式，只为学习。一时失去模式，只为学习。"),
         (SHIFT_JIS, "とても良い映画でした。また見たいです"),
         (GBK, "这部电影非常好看，我很喜欢这个故事"),
     ] {
