@@ -5,7 +5,7 @@ use lake::{Job, Result};
 
 use crate::catalogue::Catalogue;
 use crate::merge::{Groups, Items, Predictions, Sample};
-use crate::tally::{Kind, Tallies};
+use crate::tally::{CATEGORIES, ITEMS, Kind, REVIEWERS, Tallies};
 use crate::wording::{self, Noun, counted};
 
 pub(crate) struct Findings<'a> {
@@ -34,8 +34,8 @@ impl<'a> Findings<'a> {
             Ok((items, sample))
         };
         let of_groups = || -> Result<_> {
-            let reviewers = Groups::merge(job, &tallies, |tally| &tally.reviewers, ["reviewer_stats", "user_id"])?;
-            Ok((reviewers, Groups::merge(job, &tallies, |tally| &tally.categories, ["category_stats", "category"])?))
+            let reviewers = Groups::merge(job, &tallies, &REVIEWERS, "user_id")?;
+            Ok((reviewers, Groups::merge(job, &tallies, &CATEGORIES, "category")?))
         };
         let (of_items, of_groups) = rayon::join(of_items, of_groups);
         let ((items, sample), (reviewers, categories)) = (of_items?, of_groups?);
@@ -63,9 +63,9 @@ impl<'a> Findings<'a> {
     pub fn long_tables(&self) -> Tables {
         let one = |part: &Option<Part>| part.iter().cloned().collect::<Vec<_>>();
         let tables = [
-            ("item_stats", one(&self.items.table)),
-            ("reviewer_stats", one(&self.reviewers.table)),
-            ("category_stats", one(&self.categories.table)),
+            (ITEMS.table, one(&self.items.table)),
+            (REVIEWERS.table, one(&self.reviewers.table)),
+            (CATEGORIES.table, one(&self.categories.table)),
             ("review_scores", self.tallies.scores.clone()),
         ];
         tables

@@ -12,7 +12,7 @@ use crate::catalogue::Catalogue;
 use crate::page::Shape::{Count, Name, Plain, Word, Year};
 use crate::page::{Column, TableFile, row};
 use crate::statistics::Histogram;
-use crate::tally::{Activity, Item, Kind, Tallies};
+use crate::tally::{Activity, ITEMS, Item, Kind, Tallies};
 
 const COLUMNS: [Column; 11] = [
     ("item", "", Word),
@@ -117,32 +117,27 @@ impl Items {
             shifts: Leaders::new(settings.top),
             rankings: BTreeMap::new(),
         };
-        let mut file = TableFile::new(job, "item_stats", &COLUMNS);
+        let mut file = TableFile::new(job, ITEMS.table, &COLUMNS);
         let [has_spoilers, has_votes] = ["spoiler", "helpful_votes"].map(|column| tallies.totals.has(column));
-        super::for_each_merged(
-            job,
-            tallies,
-            |tally| &tally.items,
-            |mut item| {
-                describe(&mut item, catalogue);
-                let shift = Shift::of(std::mem::take(&mut item.dated_ratings));
-                items.add(&item, shift, settings);
-                let Item { group, title, year, kind, num_spoilers, num_helpful, .. } = item;
-                file.push(row![
-                    group.id,
-                    title,
-                    year,
-                    kind.name(),
-                    group.num_rows,
-                    group.ratings.count,
-                    group.ratings.mean(),
-                    group.ratings.deviation(),
-                    group.polarity.mean(),
-                    has_spoilers.then_some(num_spoilers),
-                    has_votes.then_some(num_helpful),
-                ])
-            },
-        )?;
+        super::for_each_merged(job, tallies, &ITEMS, |mut item| {
+            describe(&mut item, catalogue);
+            let shift = Shift::of(std::mem::take(&mut item.dated_ratings));
+            items.add(&item, shift, settings);
+            let Item { group, title, year, kind, num_spoilers, num_helpful, .. } = item;
+            file.push(row![
+                group.id,
+                title,
+                year,
+                kind.name(),
+                group.num_rows,
+                group.ratings.count,
+                group.ratings.mean(),
+                group.ratings.deviation(),
+                group.polarity.mean(),
+                has_spoilers.then_some(num_spoilers),
+                has_votes.then_some(num_helpful),
+            ])
+        })?;
         items.table = file.finish()?;
         Ok(items)
     }

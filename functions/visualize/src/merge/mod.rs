@@ -16,46 +16,51 @@ use crate::page::Shape::{Count, Name, Plain};
 use crate::page::{TableFile, row};
 use crate::scale::Side;
 use crate::statistics::Histogram;
-use crate::tally::{Entity, Group, REVIEWS_PER_SIDE, Review, Tallies, Tally, num_within};
+use crate::tally::{Entity, Group, List, REVIEWS_PER_SIDE, Review, Tallies, num_within};
 
 /// Visits each entity once, with its totals over all slices, in the order of their hashes.
 ///
-/// Lists that do not fit a third of the budget are merged in several passes, a range of hashes at a time, so the
+/// Lists that do not fit a quarter of the budget are merged in several passes, a range of hashes at a time, so the
 /// result is exact and the same at any budget.
 fn for_each_merged<E: Entity>(
     job: &Job,
     tallies: &Tallies,
-    list: fn(&Tally) -> &Vec<E>,
+    list: &List<E>,
     mut visit: impl FnMut(E) -> Result<()>,
 ) -> Result<()> {
-    let num_passes = tallies.num_bytes.div_ceil((job.budget.memory_num_bytes / 3).max(1));
+    let num_passes = tallies.num_bytes(list).div_ceil((job.budget.memory_num_bytes / 4).max(1));
     let pass_of = |entity: &E| ((u128::from(entity.group().hash) * u128::from(num_passes)) >> 64) as u64;
     for pass in 0..num_passes {
-        let mut merged = Vec::new();
-        for tally in tallies.each(job) {
+        // Runs of equally many slices are merged, as in a merge sort, so a thousand small files cost little.
+        let mut runs: Vec<Vec<E>> = Vec::new();
+        for (tally, num_slices) in tallies.each(job).zip(1usize..) {
             let tally = tally?;
-            let entities = list(&tally);
+            let entities = (list.of)(&tally);
             let [start, end] = [pass, pass + 1].map(|bound| entities.partition_point(|entity| pass_of(entity) < bound));
-            merged = merge_sorted(merged, &entities[start..end]);
+            let earlier = runs.split_off(runs.len() - num_slices.trailing_zeros() as usize);
+            runs.push(earlier.into_iter().rfold(entities[start..end].to_vec(), merge_sorted));
         }
-        merged.into_iter().try_for_each(&mut visit)?;
+        runs.into_iter().rfold(Vec::new(), merge_sorted).into_iter().try_for_each(&mut visit)?;
     }
     Ok(())
 }
 
-fn merge_sorted<E: Entity>(earlier: Vec<E>, later: &[E]) -> Vec<E> {
+fn merge_sorted<E: Entity>(later: Vec<E>, earlier: Vec<E>) -> Vec<E> {
+    if later.is_empty() {
+        return earlier;
+    }
     let mut merged = Vec::with_capacity(earlier.len() + later.len());
-    let mut later = later.iter().peekable();
+    let mut later = later.into_iter().peekable();
     for mut entity in earlier {
         while let Some(next) = later.next_if(|next| next.group().order() < entity.group().order()) {
-            merged.push(next.clone());
+            merged.push(next);
         }
         if let Some(same) = later.next_if(|next| next.group().order() == entity.group().order()) {
-            entity.merge(same);
+            entity.merge(&same);
         }
         merged.push(entity);
     }
-    merged.extend(later.cloned());
+    merged.extend(later);
     merged
 }
 
@@ -68,16 +73,10 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    /// `names` are those of the table and of its first column.
-    pub fn merge(
-        job: &Job,
-        tallies: &Tallies,
-        list: fn(&Tally) -> &Vec<Group>,
-        names: [&'static str; 2],
-    ) -> Result<Self> {
+    pub fn merge(job: &Job, tallies: &Tallies, list: &List<Group>, id_column: &'static str) -> Result<Self> {
         let counts = ["reviews", "ratings"].map(|name| (name, "", Count));
         let means = ["mean_rating", "mean_polarity"].map(|name| (name, "", Plain));
-        let mut file = TableFile::new(job, names[0], &[&[(names[1], "", Name)][..], &counts, &means].concat());
+        let mut file = TableFile::new(job, list.table, &[&[(id_column, "", Name)][..], &counts, &means].concat());
         let mut rows_per_group = Histogram::default();
         let mut largest = Leaders::new(job.settings.report.top);
         for_each_merged(job, tallies, list, |group| {

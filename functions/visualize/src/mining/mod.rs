@@ -1,9 +1,11 @@
 //! What the sampled reviews say. Counting works on token ids; only the few winners are spelled out.
 
+mod corpus;
 mod phrases;
 mod vocabulary;
 
-pub(crate) use phrases::{Corpus, Phrase, distinctive_phrases};
+pub(crate) use corpus::Corpus;
+pub(crate) use phrases::{Phrase, distinctive_phrases};
 use text::Token;
 pub(crate) use vocabulary::Vocabulary;
 

@@ -4,124 +4,26 @@
 //! Phrases rank higher the more reviews use them, the stronger that mood, and the rarer they are in reviews at large,
 //! so "stopped working" comes before "bought one", and "battery life" before "great".
 
-use std::ops::Range;
+use foldhash::HashSet;
+use text::{Kind, Tokenizer};
 
-use foldhash::{HashMap, HashSet};
-use text::{Kind, Token, Tokenizer};
-
+use super::corpus::{Corpus, Count, QUOTE_NUM_CHARACTERS};
 use super::{Gram, excess_z, is_worth_showing, spelling_in, tokens_of};
 use crate::scale::Side;
-use crate::tally::{Review, num_within};
+use crate::tally::Review;
 use crate::wording::shortened;
 
 const PHRASES_PER_SIDE: usize = 4;
 const MIN_REVIEWS_PER_SIDE: usize = 5;
-const BACKGROUND_NUM_WORDS: u64 = 200_000;
 /// The other side is padded with this many typical reviews, so that a side with few or none can be compared with.
 const PADDING_NUM_REVIEWS: f64 = 20.0;
 /// The polarity of a sentence with no opinion: most reviews lean positive even when they only tell a story.
 const NEUTRAL_POLARITY: f64 = 0.08;
-const QUOTE_NUM_CHARACTERS: usize = 200;
 
 pub(crate) struct Phrase {
     pub text: String,
     pub num_reviews: u64,
     pub quote: String,
-}
-
-struct Sentence<'a> {
-    text: &'a str,
-    tokens: Range<usize>,
-    polarity: f32,
-}
-
-#[derive(Default, Clone, Copy)]
-struct Count {
-    num_reviews: u32,
-    /// One more than the place of the last review that was counted.
-    counted_until: u32,
-    /// Summed over the first sentence that has the phrase in each review.
-    polarity: f32,
-}
-
-/// Some reviews, cut into sentences, and in how many of the reviews each phrase occurs.
-#[derive(Default)]
-pub(crate) struct Corpus<'a> {
-    num_reviews: usize,
-    sentences: Vec<Sentence<'a>>,
-    tokens: Vec<Token>,
-    counts: HashMap<Gram, Count>,
-}
-
-impl<'a> Corpus<'a> {
-    /// Reviews at large, from the start of the uniform sample.
-    pub fn background(uniform: &'a [Review]) -> Self {
-        let size = num_within(uniform.iter().map(|review| review.num_words), BACKGROUND_NUM_WORDS);
-        Self::of(&uniform[..size], &mut Tokenizer::new())
-    }
-
-    fn of(reviews: &'a [Review], tokenizer: &mut Tokenizer) -> Self {
-        let mut corpus = Self { num_reviews: reviews.len(), ..Self::default() };
-        corpus.counts.reserve(reviews.iter().map(|review| review.body.len()).sum::<usize>() / 10);
-        for (review, until) in reviews.iter().zip(1..) {
-            for text in review.body.split_inclusive(['.', '!', '?', '\n', '。', '！', '？']) {
-                let start = corpus.tokens.len();
-                let polarity = tokenizer.read(text, &mut corpus.tokens).polarity();
-                corpus.sentences.push(Sentence { text, tokens: start..corpus.tokens.len(), polarity });
-                for_each_phrase(&corpus.tokens[start..], |gram| {
-                    let count = corpus.counts.entry(gram).or_default();
-                    if count.counted_until != until {
-                        let (num_reviews, polarity) = (count.num_reviews + 1, count.polarity + polarity);
-                        *count = Count { num_reviews, counted_until: until, polarity };
-                    }
-                });
-            }
-        }
-        corpus
-    }
-
-    fn count(&self, gram: &Gram) -> f64 {
-        self.counts.get(gram).map_or(0.0, |count| count.num_reviews.into())
-    }
-
-    /// A sentence with the phrase: by preference one not yet quoted, of a good length, and in the side's mood.
-    fn best_sentence(&self, gram: &Gram, side: Side, quoted: &[&str]) -> Option<&'a str> {
-        let has_phrase = |sentence: &&Sentence| {
-            let (tokens, mut is_found) = (&self.tokens[sentence.tokens.clone()], false);
-            if tokens.contains(&gram[0]) {
-                for_each_phrase(tokens, |phrase| is_found |= phrase == *gram);
-            }
-            is_found
-        };
-        let merit = |sentence: &Sentence| {
-            let is_well_sized = (25..=QUOTE_NUM_CHARACTERS).contains(&sentence.text.len());
-            let mood = f64::from(sentence.polarity) * side.sign();
-            mood + f64::from(is_well_sized) - 2.0 * f64::from(quoted.contains(&sentence.text))
-        };
-        Some(self.sentences.iter().filter(has_phrase).max_by(|a, b| merit(a).total_cmp(&merit(b)))?.text)
-    }
-}
-
-/// One to three words within a clause. A phrase ends in a content word, starts with one or with a negation, and
-/// does not directly follow a negation: "not worth the money" yields "not worth", never "worth".
-fn for_each_phrase(tokens: &[Token], mut visit: impl FnMut(Gram)) {
-    let kind = |index: usize| tokens.get(index).map_or(Kind::Punctuation, |&token| Kind::of(token));
-    for (start, &first) in tokens.iter().enumerate() {
-        let before = [2, 1].map(|distance| kind(start.wrapping_sub(distance)));
-        let is_negated = matches!(before, [_, Kind::Negation] | [Kind::Negation, Kind::StopWord]);
-        if is_negated || !matches!(kind(start), Kind::Word | Kind::Negation) {
-            continue;
-        }
-        if kind(start) == Kind::Word {
-            visit([first, 0, 0]);
-        }
-        if kind(start + 1) == Kind::Word {
-            visit([first, tokens[start + 1], 0]);
-        }
-        if kind(start + 1) != Kind::Punctuation && kind(start + 2) == Kind::Word {
-            visit([first, tokens[start + 1], tokens[start + 2]]);
-        }
-    }
 }
 
 /// Praise, then complaints. Words of the item's own `title` are no opinion of it.
@@ -138,17 +40,19 @@ pub(crate) fn distinctive_phrases(
     let corpora = sides.each_ref().map(|reviews| Corpus::of(reviews, tokenizer));
     Side::BOTH.map(|side| {
         let (own, other) = (&corpora[side as usize], &corpora[1 - side as usize]);
-        let (mut phrases, mut quoted, mut used_words) = (Vec::new(), Vec::new(), HashSet::default());
-        for (gram, num_reviews) in ranked(side, own, other, background).take(MAX_CANDIDATES) {
-            let words = || tokens_of(&gram).iter().copied().filter(|&token| Kind::of(token) == Kind::Word);
+        let (mut phrases, mut quoted, mut used_words) = (Vec::<Phrase>::new(), Vec::new(), HashSet::default());
+        for candidate in ranked(side, own, other, background).into_iter().take(MAX_CANDIDATES) {
+            let words = || tokens_of(&candidate.gram).iter().copied().filter(|&token| Kind::of(token) == Kind::Word);
             if words().any(|word| used_words.contains(&word)) || words().all(|word| title_tokens.contains(&word)) {
                 continue;
             }
-            let Some(sentence) = own.best_sentence(&gram, side, &quoted) else { continue };
-            let fits = |text: &String| is_worth_showing(text) && f64::from(text::polarity(text)) * side.sign() >= 0.0;
-            let Some(text) = spelling_in(sentence, &gram).filter(fits) else { continue };
+            let Some(sentence) = own.best_sentence(&candidate.gram, side, &quoted) else { continue };
+            let is_new = |text: &String| !phrases.iter().any(|phrase| is_form_of(text, &phrase.text));
+            let spelling = spelling_in(sentence, &candidate.gram);
+            let Some(text) = spelling.filter(|text| candidate.is_telling(text, side)).filter(is_new) else { continue };
             used_words.extend(words());
             quoted.push(sentence);
+            let num_reviews = candidate.num_reviews.into();
             phrases.push(Phrase { quote: excerpt_around(sentence, &text), text, num_reviews });
             if phrases.len() == PHRASES_PER_SIDE {
                 break;
@@ -158,34 +62,70 @@ pub(crate) fn distinctive_phrases(
     })
 }
 
-fn ranked(side: Side, own: &Corpus, other: &Corpus, background: &Corpus) -> impl Iterator<Item = (Gram, u64)> {
+/// Whether a single word is, by its first letters, a word of `phrase` again: "stop" after "stopped working".
+fn is_form_of(word: &str, phrase: &str) -> bool {
+    !word.contains(' ') && word.get(..4).is_some_and(|stem| phrase.split(' ').any(|other| other.starts_with(stem)))
+}
+
+struct Candidate {
+    gram: Gram,
+    num_reviews: u32,
+    /// The share of reviews at large that have it.
+    usual_share: f64,
+    /// The counts alone are convincing, whatever the word list thinks: "sparks" is no praise of a hair dryer.
+    is_beyond_doubt: bool,
+    score: f64,
+}
+
+impl Candidate {
+    fn is_telling(&self, spelling: &str, side: Side) -> bool {
+        const MAX_USUAL_SHARE: f64 = 0.025;
+        const MIN_REVIEWS: u32 = 5;
+        let mood = f64::from(text::polarity(spelling)) * side.sign();
+        // A lone word without a mood must name something, as "zipper" does and "totally" and "first" do not.
+        let names_something =
+            self.usual_share <= MAX_USUAL_SHARE && self.num_reviews >= MIN_REVIEWS && !spelling.ends_with("ly");
+        let is_telling = mood > 0.0 || (mood == 0.0 && (self.gram[1] != 0 || names_something));
+        is_worth_showing(spelling) && (is_telling || self.is_beyond_doubt)
+    }
+}
+
+fn ranked(side: Side, own: &Corpus, other: &Corpus, background: &Corpus) -> Vec<Candidate> {
+    const Z_BEYOND_DOUBT: f64 = 4.0;
+    if own.num_reviews < MIN_REVIEWS_PER_SIDE {
+        return Vec::new();
+    }
     let total = own.num_reviews as f64;
     let min_reviews = if own.num_reviews < 15 { 2 } else { 3 };
     // Pointing words make a fragment: "bought this top", "drying my hair".
     let pointers = ["this", "these", "that", "my", "it"].map(|word| Kind::StopWord.token(word));
-    let score = |gram: &Gram, count: &Count| {
+    let candidate = |(&gram, count): (&Gram, &Count)| {
         let uses = f64::from(count.num_reviews);
-        let usual_share = (background.count(gram) + 0.5) / (background.num_reviews as f64 + 1.0);
-        let other_uses = other.count(gram) + PADDING_NUM_REVIEWS * usual_share;
+        let usual_share = (background.count(&gram) + 0.5) / (background.num_reviews as f64 + 1.0);
+        let other_uses = other.count(&gram) + PADDING_NUM_REVIEWS * usual_share;
         let other_total = other.num_reviews as f64 + PADDING_NUM_REVIEWS;
         let z = excess_z(uses, total, other_uses, other_total);
-        // A text that the word list cannot read has no mood at all, and is judged by its counts alone.
-        let mood = (f64::from(count.polarity) / uses - if count.polarity == 0.0 { 0.0 } else { NEUTRAL_POLARITY })
-            * side.sign();
+        // Text that the word list cannot read has no mood at all, and is judged by its counts alone.
+        let neutral = if count.polarity == 0.0 { 0.0 } else { NEUTRAL_POLARITY };
+        let mood = (f64::from(count.polarity) / uses - neutral) * side.sign();
         let (min_z, weight) = if gram[1] == 0 { (2.5, 0.55) } else { (1.0, 1.0) };
         let is_distinctive = uses / total >= 2.0 * other_uses / other_total && z >= min_z;
-        (is_distinctive && mood >= 0.0 && !pointers.contains(&gram[1]))
-            .then(|| weight * z * (1.0 / usual_share).ln() * (0.15 + mood.min(0.3)))
+        let is_beyond_doubt = z >= Z_BEYOND_DOUBT && usual_share < 0.05 && other.num_reviews >= MIN_REVIEWS_PER_SIDE;
+        let strength = if is_beyond_doubt { 0.45 } else { 0.15 + mood.min(0.3) };
+        let score = weight * z * (1.0 / usual_share).ln() * strength;
+        (is_distinctive && (mood >= 0.0 || is_beyond_doubt) && !pointers.contains(&gram[1])).then_some(Candidate {
+            gram,
+            num_reviews: count.num_reviews,
+            usual_share,
+            is_beyond_doubt,
+            score,
+        })
     };
     let frequent = own.counts.iter().filter(|(_, count)| count.num_reviews >= min_reviews);
-    let mut scored: Vec<_> =
-        frequent.filter_map(|(gram, count)| Some((score(gram, count)?, *gram, count.num_reviews))).collect();
-    if own.num_reviews < MIN_REVIEWS_PER_SIDE {
-        scored.clear();
-    }
-    let length = |gram: &Gram| tokens_of(gram).len();
-    scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(length(&b.1).cmp(&length(&a.1))).then(a.1.cmp(&b.1)));
-    scored.into_iter().map(|(_, gram, num_reviews)| (gram, num_reviews.into()))
+    let mut candidates: Vec<Candidate> = frequent.filter_map(candidate).collect();
+    let length = |candidate: &Candidate| tokens_of(&candidate.gram).len();
+    candidates.sort_by(|a, b| b.score.total_cmp(&a.score).then(length(b).cmp(&length(a))).then(a.gram.cmp(&b.gram)));
+    candidates
 }
 
 /// Drops the start of a long sentence if the phrase would otherwise be cut off.

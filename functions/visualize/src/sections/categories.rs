@@ -12,8 +12,7 @@ pub(super) fn section(findings: &Findings) -> Section {
     let mut moods: Vec<_> =
         largest.iter().take(12).filter_map(|group| Some((group.id.clone(), group.polarity.mean()?))).collect();
     moods.sort_by(|a, b| b.1.total_cmp(&a.1));
-    // A single bar compares nothing.
-    if moods.len() > 1 {
+    if !moods.is_empty() {
         let bars = Bars::new("", Axis::new("Mean polarity", Unit::Number(2)), moods);
         let note = "The mood of the words, from −1 to 1, in the largest categories.";
         section.chart("sentiment_by_category", Chart::new("Sentiment by category", note, Plot::LyingBars(bars)));

@@ -17,9 +17,12 @@ pub(super) struct Labels<'a> {
     pub axes: [&'a str; 2],
 }
 
-/// Bins that start at 0, 1, 2, 3, 5, 10, 20, 50…, for counts with a long tail.
+/// Bins that start at 0, 1, 2, 3, 5, 10, 20, 50…, if the counts have a long tail.
 pub(super) fn add_widening(section: &mut Section, labels: &Labels, histogram: &Histogram) {
     let Some((lowest, highest)) = histogram.percentile(0).zip(histogram.percentile(100)) else { return };
+    if highest < lowest.max(1).saturating_mul(15) {
+        return add_even(section, labels, histogram);
+    }
     let tens = (1..=6).flat_map(|power| [1, 2, 5].map(|factor| factor * 10i64.pow(power)));
     let mut starts: Vec<i64> = [0, 1, 2, 3, 5].into_iter().chain(tens).take_while(|&start| start <= highest).collect();
     let first = starts.partition_point(|&start| start <= lowest).saturating_sub(1);
@@ -31,10 +34,11 @@ pub(super) fn add_widening(section: &mut Section, labels: &Labels, histogram: &H
 /// Bins of one width, and a last one for the longest 2% or so.
 pub(super) fn add_even(section: &mut Section, labels: &Labels, histogram: &Histogram) {
     let Some((most, highest)) = histogram.percentile(98).zip(histogram.percentile(100)) else { return };
-    let width = round_step((most as f64 / 15.0).max(1.0)) as i64;
-    let last = most / width;
-    let bin = |index: i64| (index * width, if index == last { highest } else { (index + 1) * width - 1 });
-    add(section, labels, histogram, &(0..=last).map(bin).collect::<Vec<_>>());
+    let lowest = histogram.percentile(0).unwrap_or(0);
+    let width = round_step(((most - lowest) as f64 / 15.0).max(1.0)) as i64;
+    let (first, last) = (lowest.div_euclid(width), most.div_euclid(width));
+    let bin = |index: i64| ((index * width).max(lowest), if index == last { highest } else { (index + 1) * width - 1 });
+    add(section, labels, histogram, &(first..=last).map(bin).collect::<Vec<_>>());
 }
 
 fn add(section: &mut Section, labels: &Labels, histogram: &Histogram, bins: &[(i64, i64)]) {

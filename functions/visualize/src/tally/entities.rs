@@ -68,6 +68,8 @@ impl Kind {
 pub(crate) struct Item {
     pub group: Group,
     pub title: Option<String>,
+    /// Kept only to describe an item without a title.
+    pub category: Option<String>,
     pub year: Option<i32>,
     pub kind: Kind,
     pub num_spoilers: u64,
@@ -87,7 +89,11 @@ impl Item {
     }
 
     pub fn label(&self) -> String {
-        self.title.clone().unwrap_or_else(|| format!("Item {}", self.group.id))
+        match (&self.title, &self.category) {
+            (Some(title), _) => title.clone(),
+            (None, Some(category)) => format!("Item {} ({category})", self.group.id),
+            (None, None) => format!("Item {}", self.group.id),
+        }
     }
 }
 
@@ -96,6 +102,9 @@ pub(crate) trait Entity: Clone + Send + Sync {
 
     /// Adds the totals of the same entity in a later slice.
     fn merge(&mut self, later: &Self);
+
+    /// About what it takes in memory, with the allocator's share.
+    fn num_bytes(&self) -> usize;
 }
 
 impl Entity for Group {
@@ -107,6 +116,10 @@ impl Entity for Group {
         self.num_rows += later.num_rows;
         self.ratings.merge(&later.ratings);
         self.polarity.merge(&later.polarity);
+    }
+
+    fn num_bytes(&self) -> usize {
+        size_of::<Self>() + 32 + self.id.len()
     }
 }
 
@@ -121,12 +134,18 @@ impl Entity for Item {
         self.num_helpful += later.num_helpful;
         self.dated_ratings.extend(&later.dated_ratings);
     }
+
+    fn num_bytes(&self) -> usize {
+        let text_num_bytes = self.group.id.len() + self.title.as_ref().map_or(0, String::len);
+        size_of::<Self>() + 96 + text_num_bytes + size_of_val(self.dated_ratings.as_slice())
+    }
 }
 
 pub(super) fn items(rows: &Rows) -> Vec<Item> {
     let first = |id: &str, row: &Row| Item {
         group: Group::named(id),
         title: row.title.map(str::to_owned),
+        category: row.category.filter(|_| row.title.is_none()).map(str::to_owned),
         year: row.year,
         kind: Kind::of(row.kind),
         ..Item::default()

@@ -7,7 +7,9 @@ mod sample;
 mod slices;
 mod totals;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch};
 use arrow_schema::DataType;
@@ -27,27 +29,30 @@ pub(crate) use totals::{Activity, BINS_PER_RATING, BINS_PER_UNIT, Totals, VARIAB
 use crate::catalogue::Catalogue;
 
 /// Raise it with any change to what a tally holds or how it is counted.
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
+/// Counting stops this long before a function's deadline, to be taken up again from the tallies that are stored.
+const TIME_RESERVE: Duration = Duration::from_secs(20);
 
 /// Lists are sorted by hash.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Tally {
     totals: Totals,
-    pub items: Vec<Item>,
-    pub reviewers: Vec<Group>,
-    pub categories: Vec<Group>,
+    items: Vec<Item>,
+    reviewers: Vec<Group>,
+    categories: Vec<Group>,
     /// The slice's share of the `review_scores` table.
     scores: Option<Part>,
 }
 
-impl Tally {
-    /// About what its lists take in memory.
-    fn num_bytes(&self) -> u64 {
-        let item = |item: &Item| 240 + 2 * item.title.as_ref().map_or(0, String::len) + 8 * item.dated_ratings.len();
-        let groups = self.reviewers.iter().chain(&self.categories).map(|group| 120 + group.id.len());
-        self.items.iter().map(item).chain(groups).sum::<usize>() as u64
-    }
+/// One of a tally's lists, and the table that its merge becomes.
+pub(crate) struct List<E> {
+    pub table: &'static str,
+    pub of: fn(&Tally) -> &[E],
 }
+
+pub(crate) const ITEMS: List<Item> = List { table: "item_stats", of: |tally| &tally.items };
+pub(crate) const REVIEWERS: List<Group> = List { table: "reviewer_stats", of: |tally| &tally.reviewers };
+pub(crate) const CATEGORIES: List<Group> = List { table: "category_stats", of: |tally| &tally.categories };
 
 struct Stored {
     tally: Cached<Tally>,
@@ -70,8 +75,8 @@ pub(crate) struct Tallies {
     pub scores: Vec<Part>,
     /// For each of the run's inputs.
     pub files: Vec<FileTotals>,
-    /// The memory that all the lists would take at once.
-    pub num_bytes: u64,
+    /// By table.
+    list_num_bytes: BTreeMap<&'static str, u64>,
 }
 
 impl Tallies {
@@ -82,12 +87,19 @@ impl Tallies {
         let mut tallies = Self { files: vec![FileTotals::default(); run.inputs.len()], ..Self::default() };
         let waves = waves(&slices);
         for wave in &waves {
+            if !tallies.slices.is_empty() && job.budget.time_left().is_some_and(|left| left < TIME_RESERVE) {
+                let (num_done, num_slices) = (tallies.slices.len(), slices.len());
+                let message = format!("out of time after {num_done} of {num_slices} slices; the next attempt goes on");
+                return Err(Error::retry(job.report_key(""), message));
+            }
             let stored: Result<Vec<_>> = wave.par_iter().map(|slice| find_or_make(job, slice, catalogue)).collect();
             for (slice, mut stored) in wave.iter().zip(stored?) {
                 let tally = stored.tally.get(job)?;
                 tallies.totals.merge(&tally.totals);
                 tallies.scores.extend(tally.scores.clone());
-                tallies.num_bytes += tally.num_bytes();
+                tallies.weigh(&ITEMS, &tally);
+                tallies.weigh(&REVIEWERS, &tally);
+                tallies.weigh(&CATEGORIES, &tally);
                 let file = &mut tallies.files[slice.input];
                 file.num_copies += slice.rows().len() as u64 - tally.totals.all.num_rows;
                 if tally.totals.all.num_rows == run.inputs[slice.input].cleaned.ledger.rows_kept {
@@ -102,6 +114,16 @@ impl Tallies {
             }
         }
         Ok(tallies)
+    }
+
+    fn weigh<E: Entity>(&mut self, list: &List<E>, tally: &Tally) {
+        let num_bytes: usize = (list.of)(tally).iter().map(Entity::num_bytes).sum();
+        *self.list_num_bytes.entry(list.table).or_default() += num_bytes as u64;
+    }
+
+    /// The memory that this list of every slice would take at once.
+    pub fn num_bytes<E>(&self, list: &List<E>) -> u64 {
+        self.list_num_bytes.get(list.table).copied().unwrap_or(0)
     }
 
     pub fn each<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = Result<Arc<Tally>>> + 'a {
