@@ -57,7 +57,8 @@ impl Pipeline {
     /// Does all of one stage's due work, as the schedule asks of each function.
     pub fn reconcile_stage(&self, stage: Stage) -> Result<Outcome> {
         let mut look = Look::new(self);
-        look.sweep(stage, None);
+        let listing = look.sweep(stage, None);
+        look.note(listing);
         settle(stage, look.outcome)
     }
 
@@ -66,28 +67,37 @@ impl Pipeline {
     pub fn reconcile(&self, only_dataset: Option<&str>, last_stage: Stage) -> Outcome {
         let mut total = Outcome::default();
         for stage in Stage::ALL.into_iter().filter(|&stage| stage <= last_stage) {
-            let (mut num_rounds_with_hiccups, mut has_waited) = (0, false);
-            loop {
-                let mut look = Look::new(self);
-                look.sweep(stage, only_dataset);
-                let Outcome { done, failures, errors, busy, deferred } = look.outcome;
-                total.done.extend(done);
-                add_new(&mut total.failures, failures);
-                add_new(&mut total.deferred, deferred);
-                let has_hiccup = errors.iter().any(|error| error.kind == ErrorKind::Retry);
-                num_rounds_with_hiccups += u32::from(has_hiccup);
-                if (busy.is_empty() && !has_hiccup) || num_rounds_with_hiccups == MAX_ROUNDS_WITH_HICCUPS {
-                    add_new(&mut total.errors, errors);
-                    break;
-                }
-                if let Some(key) = busy.first().filter(|_| !has_waited) {
-                    tracing::info!(%stage, key, "waiting for another runner");
-                    has_waited = true;
-                }
-                thread::sleep(BUSY_POLL_INTERVAL);
+            if let Err(error) = self.finish_stage(stage, only_dataset, &mut total) {
+                add_new(&mut total.errors, vec![error]);
+                break;
             }
         }
         total
+    }
+
+    /// Fails only when the lake cannot even be listed, so that no later stage is worth trying.
+    fn finish_stage(&self, stage: Stage, only_dataset: Option<&str>, total: &mut Outcome) -> Result<()> {
+        let (mut num_rounds_with_hiccups, mut has_waited) = (0, false);
+        loop {
+            let mut look = Look::new(self);
+            let listing = look.sweep(stage, only_dataset);
+            let Outcome { done, failures, errors, busy, deferred } = look.outcome;
+            total.done.extend(done);
+            add_new(&mut total.failures, failures);
+            add_new(&mut total.deferred, deferred);
+            let hiccup = listing.as_ref().err().into_iter().chain(&errors).find(|error| error.kind == ErrorKind::Retry);
+            num_rounds_with_hiccups += u32::from(hiccup.is_some());
+            if (busy.is_empty() && hiccup.is_none()) || num_rounds_with_hiccups == MAX_ROUNDS_WITH_HICCUPS {
+                add_new(&mut total.errors, errors);
+                return listing;
+            }
+            if let Some(error) = hiccup {
+                tracing::warn!(%stage, %error, "trying again");
+            } else if !std::mem::replace(&mut has_waited, true) {
+                tracing::info!(%stage, key = busy[0], "waiting for another runner");
+            }
+            thread::sleep(BUSY_POLL_INTERVAL);
+        }
     }
 }
 
@@ -132,15 +142,10 @@ impl Look<'_> {
         }
     }
 
-    fn sweep(&mut self, stage: Stage, only_dataset: Option<&str>) {
-        let result = match stage {
-            Stage::Acquire => self.acquire(None),
-            _ => self.sweep_datasets(stage, only_dataset),
-        };
-        self.note(result);
-    }
-
-    fn sweep_datasets(&mut self, stage: Stage, only_dataset: Option<&str>) -> Result<()> {
+    fn sweep(&mut self, stage: Stage, only_dataset: Option<&str>) -> Result<()> {
+        if stage == Stage::Acquire {
+            return self.acquire(None);
+        }
         let mut datasets = self.routed_landing(|_| stage == Stage::Clean)?.dataset_names(self.store())?;
         if stage == Stage::Train {
             // A cluster must be stopped even when its data set's files are gone.

@@ -108,7 +108,11 @@ pub(crate) fn conclude(pipeline: &Pipeline, outcome: &Outcome, datasets: &BTreeS
     {
         exit = exit.max(kind.into());
     }
-    let status = pipeline.status()?;
+    let status = match pipeline.status() {
+        // The store is out of reach, and that has just been said.
+        Err(error) if outcome.errors.iter().any(|said| said.kind == error.kind) => return Ok(exit),
+        status => status?,
+    };
     if status.datasets.is_empty() && status.requests.is_empty() {
         let lake = pipeline.store().url("");
         output::print(format_args!("{lake} holds no files; try `reviewlake run FILE` or `reviewlake demo`"))?;
