@@ -6,7 +6,7 @@
 
 use super::relaxation;
 use crate::dataset::Traits;
-use crate::linalg::{LANES, Lanes, Matrix, floats, floats_mut, kernel};
+use crate::linalg::{LANES, Lanes, Matrix, Simd, floats, floats_mut, kernel};
 use crate::random::Random;
 use crate::rows::{Cell, Rows};
 
@@ -31,6 +31,8 @@ pub(super) struct Prior {
 struct FeatureGroup {
     /// For each feature, the rows that have it and with what weight.
     members: Rows<Cell>,
+    /// The sum over each feature's members.
+    squared_weights: Vec<f32>,
     effects: Matrix,
     precisions: Vec<f32>,
 }
@@ -44,11 +46,15 @@ impl Prior {
         let groups = [&everyone, &Rows::group(num_traits, pairs.into_iter()), partners].map(|members| {
             let mut num_features = vec![0u32; num_rows];
             members.entries().iter().for_each(|&row| num_features[row as usize] += 1);
+            let members =
+                members.map(|row| Cell { column: row, value: (num_features[row as usize] as f32).sqrt().recip() });
+            let squared_weight =
+                |feature| members.row(feature).iter().map(|member| f64::from(member.value).powi(2)).sum::<f64>() as f32;
             FeatureGroup {
-                members: members
-                    .map(|row| Cell { column: row, value: (num_features[row as usize] as f32).sqrt().recip() }),
+                squared_weights: (0..members.num_rows()).map(squared_weight).collect(),
                 effects: Matrix::zeros(members.num_rows(), vectors.width()),
                 precisions: vec![EFFECT_START_PRECISION; num_unknowns],
+                members,
             }
         });
         let means = Matrix::zeros(num_rows, vectors.width());
@@ -85,29 +91,45 @@ kernel! {
     /// Draws each feature's effect given all the others, and keeps `residuals` in step.
     fn resample_effects(simd: S, group: &mut FeatureGroup, row_precisions: &[f32], residuals: &mut Matrix, random: &mut Random) {
         let num_blocks = residuals.num_blocks();
-        let residuals = residuals.blocks_mut();
         for feature in 0..group.members.num_rows() {
-            let members = group.members.row(feature);
+            let (members, weight) = (group.members.row(feature), group.squared_weights[feature]);
             let precisions = row_precisions.chunks(LANES).zip(group.precisions.chunks(LANES));
             for (block, (row_precisions, effect_precisions)) in precisions.enumerate() {
-                let (mut pull, mut weight) = (Lanes::ZERO, 0.0);
-                for member in members {
-                    simd.add_scaled(&mut pull, member.value, residuals[member.column as usize * num_blocks + block]);
-                    weight += member.value * member.value;
-                }
+                let residuals = &mut residuals.blocks_mut()[block..];
+                let pull = weighted_sum(simd, members, residuals, num_blocks);
                 let effect = &mut group.effects.row_mut(feature)[block];
                 let mut fall = Lanes::ZERO;
-                for (lane, (row_precision, effect_precision)) in row_precisions.iter().zip(effect_precisions).enumerate() {
-                    let variance = 1.0 / (row_precision * weight + effect_precision);
+                for (lane, (row_precision, precision)) in row_precisions.iter().zip(effect_precisions).enumerate() {
+                    let variance = 1.0 / (row_precision * weight + precision);
                     let mean = variance * row_precision * (pull.0[lane] + weight * effect.0[lane]);
                     let draw = relaxation::next(effect.0[lane], mean + variance.sqrt() * relaxation::normal(random));
                     fall.0[lane] = effect.0[lane] - draw;
                     effect.0[lane] = draw;
                 }
                 for member in members {
-                    simd.add_scaled(&mut residuals[member.column as usize * num_blocks + block], member.value, fall);
+                    simd.add_scaled(&mut residuals[member.column as usize * num_blocks], member.value, fall);
                 }
             }
         }
     }
+}
+
+/// Keeps four running sums, so that each addition need not wait for the one before.
+#[inline(always)]
+fn weighted_sum(simd: impl Simd, members: &[Cell], rows: &[Lanes], stride: usize) -> Lanes {
+    let (fours, rest) = members.as_chunks::<4>();
+    let mut sums = [Lanes::ZERO; 4];
+    for four in fours {
+        for (sum, member) in sums.iter_mut().zip(four) {
+            simd.add_scaled(sum, member.value, rows[member.column as usize * stride]);
+        }
+    }
+    let mut total = Lanes::ZERO;
+    for member in rest {
+        simd.add_scaled(&mut total, member.value, rows[member.column as usize * stride]);
+    }
+    for sum in sums {
+        simd.add_scaled(&mut total, 1.0, sum);
+    }
+    total
 }

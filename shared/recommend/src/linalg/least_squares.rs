@@ -120,11 +120,15 @@ impl LeastSquares {
 kernel! {
     /// Copies the observed rows into `panel`, one column of vectors after another.
     fn gather(simd: S, panel: &mut [Lanes], design: &Matrix, observations: &[Observation], target_column: usize) {
-        for (depth, observation) in observations.iter().enumerate() {
-            for (block, lanes) in design.row(observation.row as usize).iter().enumerate() {
-                panel[block * PANEL_DEPTH + depth] = simd.scaled(observation.scale, *lanes);
+        let num_blocks = design.num_blocks();
+        for (block, column) in panel.chunks_exact_mut(PANEL_DEPTH).enumerate() {
+            let blocks = &design.blocks()[block..];
+            for (lanes, observation) in column.iter_mut().zip(observations) {
+                *lanes = simd.scaled(observation.scale, blocks[observation.row as usize * num_blocks]);
             }
-            panel[target_column / LANES * PANEL_DEPTH + depth].0[target_column % LANES] = observation.target;
+        }
+        for (lanes, observation) in panel[target_column / LANES * PANEL_DEPTH..].iter_mut().zip(observations) {
+            lanes.0[target_column % LANES] = observation.target;
         }
     }
 }
