@@ -23,7 +23,7 @@ pub(crate) fn write_views(job: &Job, tables: &[Table]) -> Result<String> {
         sql += &format!(
             "\nCREATE OR REPLACE VIEW \"{}\" AS\nSELECT {}\nFROM (\n{}\n);\n",
             table.name,
-            column_list(table.schema.fields().iter().map(|field| field.name())),
+            column_list(table),
             selects.join("\n  UNION ALL BY NAME\n"),
         );
     }
@@ -32,20 +32,15 @@ pub(crate) fn write_views(job: &Job, tables: &[Table]) -> Result<String> {
     Ok(key)
 }
 
-/// Columns are renamed by position, so that no name from a user's file enters the SQL.
 fn select(job: &Job, sources: &[Source], repeats_name: &str) -> Result<String> {
     let files: Vec<String> = sources.iter().map(|source| path_literal(job, &source.key)).collect();
-    let (files, columns) = (files.join(", "), column_list(&sources[0].columns));
-    let Some(first_copies) = &sources[0].first_copies else {
-        return Ok(format!("  SELECT * FROM read_parquet([{files}], hive_partitioning = false) AS part({columns})"));
-    };
+    let scan = format!("  SELECT * FROM read_parquet([{}], hive_partitioning = false", files.join(", "));
+    let Some(first_copies) = &sources[0].first_copies else { return Ok(scan + ")") };
     let repeats = job.warehouse_key(repeats_name);
     write_repeats(job, &repeats, first_copies)?;
-    Ok(format!(
-        "  SELECT * FROM read_parquet([{files}], hive_partitioning = false, file_row_number = true) \
-         AS part({columns}, _row)\n  WHERE _row NOT IN (SELECT \"row\" FROM read_parquet({}, hive_partitioning = false))",
-        path_literal(job, &repeats),
-    ))
+    let repeated_rows =
+        format!("SELECT \"row\" FROM read_parquet({}, hive_partitioning = false)", path_literal(job, &repeats));
+    Ok(format!("{scan}, file_row_number = true)\n  WHERE file_row_number NOT IN ({repeated_rows})"))
 }
 
 fn write_repeats(job: &Job, key: &str, first_copies: &BooleanBuffer) -> Result<()> {
@@ -54,8 +49,9 @@ fn write_repeats(job: &Job, key: &str, first_copies: &BooleanBuffer) -> Result<(
     write_table(&*job.store, key, &batch.map_err(|error| Error::quarantine(key, error))?).map(drop)
 }
 
-fn column_list<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
-    names.into_iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(", ")
+fn column_list(table: &Table) -> String {
+    let quoted = table.schema.fields().iter().map(|field| format!("\"{}\"", field.name().replace('"', "\"\"")));
+    quoted.collect::<Vec<_>>().join(", ")
 }
 
 /// DuckDB reads every path as a pattern, in which brackets make a character stand for itself.

@@ -2,7 +2,7 @@
 
 use lake::IdBuilder;
 
-/// Leaves room for a data set's prefix and a number within Athena's 255 bytes.
+/// Leaves room for a hash and a second name within Athena's 255 bytes.
 const MAX_NUM_BYTES: usize = 100;
 
 /// Lower-case ASCII letters and digits, in words joined by single underscores, starting with a letter.
@@ -36,16 +36,16 @@ mod tests {
     #[test]
     fn names_keep_what_they_can() {
         let cases = [
-            ("review_id", "review_id"),
+            ("imdb_2020", "imdb_2020"),
             ("Clothing ID", "clothing_id"),
             ("Größe (cm)", "grosse_cm"),
-            ("2nd opinion", "column_2nd_opinion"),
+            ("2nd opinion", "dataset_2nd_opinion"),
             ("_PARTITIONTIME", "partitiontime"),
             ("x\"; DROP TABLE users; --", "x_drop_table_users"),
-            ("", "column"),
+            ("", "dataset"),
         ];
         for (name, expected) in cases {
-            assert_eq!(safe(name, "column"), expected);
+            assert_eq!(safe(name, "dataset"), expected);
         }
     }
 
@@ -55,10 +55,10 @@ mod tests {
         let letters: Vec<char> = "aZ9_ -'\"`;\n\0é影😀".chars().collect();
         for _ in 0..2000 {
             let name: String = (0..random.usize(..150)).map(|_| letters[random.usize(..letters.len())]).collect();
-            let identifier = safe(&name, "column");
+            let identifier = safe(&name, "dataset");
             assert!(identifier.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_')));
             assert!(identifier.as_bytes()[0].is_ascii_lowercase() && identifier.len() <= MAX_NUM_BYTES);
-            assert_eq!(safe(&identifier, "column"), identifier);
+            assert_eq!(safe(&identifier, "dataset"), identifier);
         }
     }
 

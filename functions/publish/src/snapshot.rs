@@ -51,10 +51,8 @@ impl Table {
                 batch = filter_record_batch(&batch, &kept).map_err(invalid)?;
             }
             let columns = self.schema.fields().iter().map(|field| {
-                match source.columns.iter().position(|name| name == field.name()) {
-                    Some(position) => batch.column(position).clone(),
-                    None => new_null_array(field.data_type(), batch.num_rows()),
-                }
+                let nulls = || new_null_array(field.data_type(), batch.num_rows());
+                batch.column_by_name(field.name()).cloned().unwrap_or_else(nulls)
             });
             writer.write(RecordBatch::try_new(self.schema.clone(), columns.collect()).map_err(invalid)?)?;
         }

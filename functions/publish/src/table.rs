@@ -4,12 +4,10 @@ use std::collections::HashSet;
 
 use arrow_array::StringArray;
 use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
-use arrow_schema::{DataType, SchemaRef};
+use arrow_schema::SchemaRef;
 use lake::manifest::Part;
 use lake::{IdBuilder, Job, Result};
 use tables::{TableReader, column, first_copies, schema};
-
-use crate::identifiers;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -34,8 +32,6 @@ pub struct Table {
 pub(crate) struct Source {
     pub(crate) key: String,
     pub(crate) reader: TableReader,
-    /// The table's name for each of the file's columns.
-    pub(crate) columns: Vec<String>,
     /// One bit per row, clear where an earlier file holds the row too. `None` when no row is a repeat.
     pub(crate) first_copies: Option<BooleanBuffer>,
 }
@@ -49,56 +45,25 @@ impl Table {
             Identity::TextId(id) => first_ids(&readers, id)?,
         };
         let mut masks = masks.into_iter().map(|mask| (mask.count_set_bits() < mask.len()).then_some(mask));
-        let mut columns = Columns::default();
+        let schema = union_schema(&readers);
         let sources = parts.iter().zip(readers).map(|(part, reader)| Source {
             key: part.key.clone(),
-            columns: columns.merge(reader.schema()),
             reader,
             first_copies: masks.next().flatten(),
         });
         let sources = sources.collect();
         let id = parts.iter().fold(IdBuilder::new(name, FORMAT_VERSION), |id, part| id.with(&part.key)).finish();
-        Ok(Self { name: name.to_owned(), id, schema: columns.into_schema(), sources })
+        Ok(Self { name: name.to_owned(), id, schema, sources })
     }
 }
 
-/// The union of several files' columns.
-#[derive(Default)]
-struct Columns(Vec<(String, DataType)>);
-
-impl Columns {
-    /// Names each of a file's columns. Those that would clash in name or type get a number.
-    fn merge(&mut self, file: &SchemaRef) -> Vec<String> {
-        let mut names: Vec<String> = Vec::new();
-        // Names that are safe already keep themselves, so that a source's `Review Key` cannot displace ours.
-        let reserved: HashSet<&String> = file.fields().iter().map(|field| field.name()).collect();
-        for field in file.fields() {
-            let stem = identifiers::safe(field.name(), "column");
-            let known_type = |name: &String| self.0.iter().find(|column| column.0 == *name).map(|column| &column.1);
-            let is_free = |name: &String| {
-                (name == field.name() || !reserved.contains(name))
-                    && !names.contains(name)
-                    && known_type(name).is_none_or(|known| known == field.data_type())
-            };
-            let mut name = stem.clone();
-            for number in 2.. {
-                if is_free(&name) {
-                    break;
-                }
-                name = format!("{stem}_{number}");
-            }
-            if known_type(&name).is_none() {
-                self.0.push((name.clone(), field.data_type().clone()));
-            }
-            names.push(name);
-        }
-        names
-    }
-
-    fn into_schema(mut self) -> SchemaRef {
-        self.0.sort_by_key(|(name, _)| name == schema::REVIEW_KEY);
-        schema::of(self.0)
-    }
+/// Every column of any file, with the key last. Clean has already made their names safe, and its extra columns text.
+fn union_schema(readers: &[TableReader]) -> SchemaRef {
+    let mut names = HashSet::new();
+    let fields = readers.iter().flat_map(|reader| reader.schema().fields());
+    let mut fields: Vec<_> = fields.filter(|field| names.insert(field.name())).collect();
+    fields.sort_by_key(|field| field.name() == schema::REVIEW_KEY);
+    schema::of(fields.into_iter().map(|field| (field.name(), field.data_type().clone())))
 }
 
 /// [`first_copies`] for the small tables whose rows are known by a text id.
