@@ -10,6 +10,7 @@ use crate::wording::shortened;
 pub(super) struct TableView {
     columns: Vec<Heading>,
     tabs: Vec<Tab>,
+    has_more_tabs: bool,
 }
 
 #[derive(Serialize)]
@@ -61,12 +62,13 @@ impl TableView {
         let shown = shown_columns(table);
         let tab_column = table.columns.iter().position(|column| column.2 == Shape::Tab);
         let mut groups: Vec<(&str, Vec<&Vec<Cell>>)> = Vec::new();
+        let mut has_more_tabs = false;
         for row in &table.rows {
             let name = tab_column.and_then(|index| row[index].text()).unwrap_or_default();
             match groups.iter().position(|(known, _)| *known == name) {
                 Some(index) => groups[index].1.push(row),
                 None if groups.len() < MAX_TABS => groups.push((name, vec![row])),
-                None => {}
+                None => has_more_tabs = true,
             }
         }
         let cells = |row: &&Vec<Cell>| shown.iter().map(|&index| view(&row[index], table.columns[index].2)).collect();
@@ -78,7 +80,7 @@ impl TableView {
             }),
         };
         let heading = |&index: &usize| Heading { title: table.columns[index].1, class: class(table.columns[index].2) };
-        Self { columns: shown.iter().map(heading).collect(), tabs: groups.iter().map(tab).collect() }
+        Self { columns: shown.iter().map(heading).collect(), tabs: groups.iter().map(tab).collect(), has_more_tabs }
     }
 }
 

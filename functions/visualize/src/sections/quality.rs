@@ -1,6 +1,6 @@
 //! Data quality: the row ledger, rejected rows, how columns were mapped, and their profile.
 
-use lake::manifest::{ChosenBy, ColumnProfile, FileState, RunInput};
+use lake::manifest::{ChosenBy, ColumnProfile, FileState, Profile, RunInput};
 
 use crate::findings::Findings;
 use crate::page::Shape::{Count, Date, Fixed, Name, Plain, Prose, Share, Tab, Word};
@@ -30,20 +30,13 @@ pub(super) fn section(findings: &Findings) -> Section {
     section.table("Why rows were rejected", "The rejects table holds every one of them.", rejects(findings));
     section.table(
         "What each file holds",
-        "In a file that is very large or repeats another, the first two counts are estimates, within about 3%.",
+        "In a file that is very large or repeats another, the counts are estimates, usually within 3%.",
         contents(findings),
     );
-    let filled = findings.profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
+    let num_users_and_items = [findings.reviewers.rows_per_group.total(), findings.items.rows_per_item.total()];
+    let rows = profile_rows(&findings.profile, Some(num_users_and_items));
     let note = "Over all kept rows; columns that no file has are left out. An unreadable value became null. Flags count as 0 and 1.";
-    section.table(
-        "Columns",
-        note,
-        Table::new(
-            "column_profile",
-            &PROFILE_COLUMNS,
-            filled.map(|column| profile_row(column, exactly_distinct(findings, column))),
-        ),
-    );
+    section.table("Columns", note, Table::new("column_profile", &PROFILE_COLUMNS, rows));
     if findings.run.inputs.iter().filter(|input| !input.cleaned.profile.columns.is_empty()).count() > 1 {
         section.table("Columns, file by file", "", file_profiles(findings));
     }
@@ -149,42 +142,30 @@ fn contents(findings: &Findings) -> Table {
     Table::new("file_contents", &columns, rows.filter(|row| row[1..].iter().any(|cell| *cell != Cell::Null)))
 }
 
-/// The merge has counted the users and the items, so their columns need no estimate.
-fn exactly_distinct(findings: &Findings, column: &ColumnProfile) -> Option<u64> {
-    let has_ids = findings.profile.column("item_id").is_some_and(|ids| ids.num_values > 0);
-    match column.name.as_str() {
-        "user_id" => Some(findings.reviewers.rows_per_group.total()),
-        "item_id" if column.num_nulls == 0 => Some(findings.items.rows_per_item.total()),
-        "item_title" if !has_ids => Some(findings.items.rows_per_item.total()),
-        _ => None,
-    }
-}
-
-fn profile_row(column: &ColumnProfile, num_distinct: Option<u64>) -> Vec<Cell> {
-    let numbers = column.numbers.filter(|_| !is_date(column));
-    let statistics = numbers.map(|numbers| [numbers.min, numbers.max, numbers.mean, numbers.deviation()]);
-    let [min, max, mean, deviation] = statistics.map_or([None; 4], |statistics| statistics.map(Some));
-    let null_share = column.num_nulls as f64 / (column.num_values + column.num_nulls) as f64;
-    let (filled, unreadable) = (column.num_values, column.num_unreadable);
-    row![
-        &column.name,
-        filled,
-        column.num_nulls,
-        null_share,
-        unreadable,
-        num_distinct.or(distinct(column)),
-        min,
-        max,
-        mean,
-        deviation
-    ]
+/// One row for each column that has anything in it. Users and items need no estimate where they have been counted.
+fn profile_rows(profile: &Profile, num_users_and_items: Option<[u64; 2]>) -> impl Iterator<Item = Vec<Cell>> {
+    let has_ids = profile.column("item_id").is_some_and(|ids| ids.num_values > 0);
+    let filled = profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
+    filled.map(move |column| {
+        let num_distinct = match (column.name.as_str(), num_users_and_items) {
+            ("user_id", Some([num_users, _])) => Some(num_users),
+            ("item_id", Some([_, num_items])) if column.num_nulls == 0 => Some(num_items),
+            ("item_title", Some([_, num_items])) if !has_ids => Some(num_items),
+            _ => distinct(column),
+        };
+        let numbers = column.numbers.filter(|_| !is_date(column));
+        let statistics = numbers.map(|numbers| [numbers.min, numbers.max, numbers.mean, numbers.deviation()]);
+        let [min, max, mean, deviation] = statistics.map_or([None; 4], |statistics| statistics.map(Some));
+        let null_share = column.num_nulls as f64 / (column.num_values + column.num_nulls) as f64;
+        let (filled, unreadable) = (column.num_values, column.num_unreadable);
+        row![&column.name, filled, column.num_nulls, null_share, unreadable, num_distinct, min, max, mean, deviation]
+    })
 }
 
 fn file_profiles(findings: &Findings) -> Table {
-    let rows = findings.run.inputs.iter().flat_map(|input| {
-        let filled =
-            input.cleaned.profile.columns.iter().filter(|column| column.num_values + column.num_unreadable > 0);
-        filled.map(|column| [row![findings.file_name(&input.cleaned.source)], profile_row(column, None)].concat())
+    let rows = findings.run.inputs.iter().zip(&findings.tallies.files).flat_map(|(input, totals)| {
+        let rows = profile_rows(&input.cleaned.profile, totals.num_users_and_items);
+        rows.map(|figures| [row![findings.file_name(&input.cleaned.source)], figures].concat())
     });
     Table::new("file_profiles", &[&[("file", "", Tab)][..], &PROFILE_COLUMNS].concat(), rows)
 }

@@ -101,7 +101,7 @@ pub(super) fn add_leaderboard(section: &mut Section, task: &str, result: &TaskRe
                     train,
                     validation,
                     test,
-                    entry.seconds
+                    (entry.seconds > 0.0).then_some(entry.seconds)
                 ]);
             }
         }
