@@ -28,7 +28,7 @@ AUTOMATIC_HEADLINE = "(?i)one star|(two|three|four|five) stars"
 
 
 def show(task: str, name: str, figures: dict[str, float]) -> None:
-    print(f"{task:13}{name:34}" + "  ".join(f"{key} {figures[key]:.4f}" for key in SHOWN if key in figures), flush=True)
+    print(f"{task:13}{name:36}" + "  ".join(f"{key} {figures[key]:.4f}" for key in SHOWN if key in figures), flush=True)
 
 
 def call(*command: object) -> str:
@@ -119,7 +119,7 @@ def main() -> None:
             return
         status = train(binary, file, lake, "default", shared | {"train.tasks": TASKS})
         for task in TASKS:
-            if status["tasks"][task]["metrics"]:
+            if status["tasks"].get(task, {}).get("metrics"):
                 run_peers(task, *load_split(lake, status, task))
 
 

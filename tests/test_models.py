@@ -114,6 +114,12 @@ def test_explain_gives_the_phrases_behind_a_prediction(trained):
     assert weights["not … gripping"] < 0
 
 
+def test_the_length_of_an_unusual_text_does_not_outweigh_its_words(trained):
+    texts = ["superb", "dreadful", "superb " * 5000, "dreadful " * 5000]
+    predicted = predict(trained[0], *(f"--text={text}" for text in texts))
+    assert [record["prediction"] for record in predicted] == [1, 0, 1, 0]
+
+
 def test_predict_says_why_it_has_no_model(trained):
     assert "has no topics model" in trained[0].call("predict", "--task", "topics", "--text", "x", code=2).stderr
     assert "did you mean `rating`" in trained[0].call("predict", "--task", "ratng", "--text", "x", code=2).stderr

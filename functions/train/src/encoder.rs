@@ -11,9 +11,6 @@ use tables::column;
 use crate::terms::{Scratch, TermHasher, TokenColumns};
 use crate::vocabulary::Vocabulary;
 
-/// A vote count far beyond all that training saw should not decide a prediction alone.
-const MAX_DEVIATIONS: f64 = 50.0;
-
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Encoder {
     pub hasher: TermHasher,
@@ -22,12 +19,15 @@ pub(crate) struct Encoder {
     pub numbers: Vec<NumberScale>,
 }
 
-/// A value becomes `(value − mean) × scale`, and a missing one zero.
+/// A value becomes `(value − mean) × scale`, and a missing one zero. It is first held to the range that training saw,
+/// or the length of an unusually short text could outweigh all its words.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct NumberScale {
     pub number: Number,
     pub mean: f64,
     pub scale: f64,
+    pub lowest: f64,
+    pub highest: f64,
 }
 
 impl NumberScale {
@@ -36,12 +36,13 @@ impl NumberScale {
         let known = || values.iter().flatten();
         let mean = known().sum::<f64>() / known().count().max(1) as f64;
         let variance = known().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len().max(2) - 1) as f64;
-        Self { number, mean, scale: if variance > 1e-12 { variance.sqrt().recip() } else { 0.0 } }
+        let [lowest, highest] = [f64::min, f64::max].map(|extreme| known().copied().fold(mean, extreme));
+        Self { number, mean, scale: if variance > 1e-12 { variance.sqrt().recip() } else { 0.0 }, lowest, highest }
     }
 
     fn apply(&self, values: &Float64Array, row: usize) -> f32 {
-        let value = if values.is_valid(row) { (values.value(row) - self.mean) * self.scale } else { 0.0 };
-        value.clamp(-MAX_DEVIATIONS, MAX_DEVIATIONS) as f32
+        let value = if values.is_valid(row) { values.value(row).max(self.lowest).min(self.highest) } else { self.mean };
+        ((value - self.mean) * self.scale) as f32
     }
 }
 

@@ -160,12 +160,14 @@ fn solve(mut system: Vec<Vec<f64>>) -> Vec<f64> {
     system.iter().map(|equation| equation[size]).collect()
 }
 
-/// Isotonic regression on the means of equal bins. With too few rows for that, it only keeps to the labels' range.
+/// Isotonic regression on the means of equal bins, continued in straight lines to the lowest and highest label.
+/// With too few rows for that, it only keeps to the labels' range.
 fn rising_curve(mut points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    let [lowest, highest] = [f64::min, f64::max].map(|extreme| points.iter().map(|point| point.1).reduce(extreme));
+    let Some((lowest, highest)) = lowest.zip(highest) else { return Vec::new() };
     let num_bins = (points.len() / MIN_ROWS_PER_KNOT).min(MAX_NUM_KNOTS);
-    if num_bins < 8 {
-        let ends = [f64::min, f64::max].map(|extreme| points.iter().map(|point| point.1).reduce(extreme));
-        return ends.into_iter().flatten().map(|end| (end, end)).collect();
+    if num_bins < 4 {
+        return vec![(lowest, lowest), (highest, highest)];
     }
     points.sort_by(|left, right| left.0.total_cmp(&right.0));
     // Sums of scores, of labels, and rows.
@@ -178,5 +180,12 @@ fn rising_curve(mut points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
         }
         pools.push(pool);
     }
-    pools.into_iter().map(|[scores, labels, num_rows]| (scores / num_rows, labels / num_rows)).collect()
+    let knots: Vec<_> =
+        pools.into_iter().map(|[scores, labels, num_rows]| (scores / num_rows, labels / num_rows)).collect();
+    let reaching = |label: f64, &[near, far]: &[(f64, f64); 2]| {
+        Some((near.0 + (label - near.1) * (far.0 - near.0) / (far.1 - near.1), label)).filter(|end| end.0.is_finite())
+    };
+    let first = knots.first_chunk().and_then(|pair| reaching(lowest, pair));
+    let last = knots.last_chunk().and_then(|pair| reaching(highest, pair));
+    first.into_iter().chain(knots.iter().copied()).chain(last).collect()
 }
