@@ -57,7 +57,7 @@ def spark(split: pd.DataFrame, arguments: argparse.Namespace) -> tuple[float, fl
     started = time.perf_counter()
     model = als.fit(rows.where("not is_test"))
     seconds = time.perf_counter() - started
-    scored = np.array(model.transform(rows.where("is_test")).select("prediction", "rating").collect())
+    scored: np.ndarray = np.array(model.transform(rows.where("is_test")).select("prediction", "rating").collect())
     session.stop()
     return seconds, rmse(scored[:, 0], scored[:, 1], split)
 

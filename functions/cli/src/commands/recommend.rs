@@ -65,7 +65,9 @@ pub(crate) fn execute(arguments: &Arguments, pipeline: &Pipeline) -> Result<Exit
     let (source, suggestions) = match &arguments.like {
         Some(item) => (Source::Similar, model.like(item, arguments.length)?),
         None => {
-            let list = model.recommend(arguments.user.as_deref().unwrap_or_default(), arguments.length);
+            let inputs = pipeline::current_run(&**pipeline.store(), &dataset)?.unwrap_or_default().inputs;
+            let user = arguments.user.as_deref().unwrap_or_default();
+            let list = model.recommend(pipeline.store(), &inputs, user, arguments.length)?;
             (if list.is_popular { Source::Popular } else { Source::Personal }, list.entries)
         }
     };

@@ -2,6 +2,7 @@
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, Int32Array, ListArray, RecordBatch, StringArray};
+use foldhash::HashMap;
 use lake::manifest::{Part, RunInput, parts};
 use lake::{Job, Result};
 use recommend::{Dataset, Ids};
@@ -16,9 +17,9 @@ const AGE_BAND_YEARS: i32 = 10;
 pub(super) struct Descriptions {
     /// By item.
     pub(super) labels: Vec<Label>,
-    /// Who and what has a row in the `users` and the `items` table.
-    pub(super) described_users: Vec<bool>,
-    pub(super) described_items: Vec<bool>,
+    /// Those without a row in the `users` and the `items` table.
+    pub(super) undescribed_users: Vec<u32>,
+    pub(super) undescribed_items: Vec<u32>,
 }
 
 impl Descriptions {
@@ -28,10 +29,10 @@ impl Descriptions {
         let Dataset { users, items, user_traits, item_traits, .. } = dataset;
         let mut labels = vec![Label::default(); items.len()];
 
-        let mut described_users = vec![false; users.len()];
+        let mut users = Undescribed::new(users);
         for_each_batch(job, &parts_of(schema::USERS), &["user_id", "gender", "age", "occupation"], &mut |batch| {
             let ids = column::<StringArray>(batch, "user_id")?.iter().collect();
-            for (row, user) in first_rows(ids, users, &mut described_users) {
+            for (row, user) in users.take(ids) {
                 let age = number(batch, "age", row)?.map(|age| format!("age {}", age.div_euclid(AGE_BAND_YEARS)));
                 let traits = [age, named_text(batch, "gender", row)?, named_text(batch, "occupation", row)?];
                 traits.into_iter().flatten().for_each(|name| user_traits.add(user, name));
@@ -39,10 +40,10 @@ impl Descriptions {
             Ok(())
         })?;
 
-        let mut described_items = vec![false; items.len()];
+        let mut items = Undescribed::new(items);
         for_each_batch(job, &parts_of(schema::ITEMS), &["item_id", "title", "year", "genres"], &mut |batch| {
             let ids = column::<StringArray>(batch, "item_id")?.iter().collect();
-            for (row, item) in first_rows(ids, items, &mut described_items) {
+            for (row, item) in items.take(ids) {
                 labels[item as usize] = Label { title: text(batch, "title", row)?, year: number(batch, "year", row)? };
                 let genres = column::<ListArray>(batch, "genres")?.value(row);
                 let genres = genres.as_string_opt::<i32>().into_iter().flatten().flatten();
@@ -51,11 +52,11 @@ impl Descriptions {
             Ok(())
         })?;
 
+        let (undescribed_users, undescribed_items) = (users.indices(), items.indices());
         if source.is_reviews {
-            let mut is_labelled = described_items.clone();
             let columns = ["item_id", "item_title", "item_year", "item_kind", "category"];
             for_each_batch(job, &source.parts, &columns, &mut |batch| {
-                for (row, item) in first_rows(source.items(batch)?, items, &mut is_labelled) {
+                for (row, item) in items.take(source.items(batch)?) {
                     let (title, year) = (text(batch, "item_title", row)?, number(batch, "item_year", row)?);
                     labels[item as usize] = Label { title, year };
                     let traits = [named_text(batch, "item_kind", row)?, named_text(batch, "category", row)?];
@@ -67,7 +68,7 @@ impl Descriptions {
         for (year, item) in labels.iter().zip(0..).filter_map(|(label, item)| Some((label.year?, item))) {
             item_traits.add(item, format!("period {}", year.div_euclid(PERIOD_YEARS)));
         }
-        Ok(Self { labels, described_users, described_items })
+        Ok(Self { labels, undescribed_users, undescribed_items })
     }
 }
 
@@ -82,10 +83,24 @@ fn for_each_batch(
     })
 }
 
-/// The `(row, index)` of each known id that is met here for the first time.
-fn first_rows(ids: Vec<Option<&str>>, known: &Ids, is_met: &mut [bool]) -> Vec<(usize, u32)> {
-    let rows = ids.into_iter().enumerate().filter_map(|(row, id)| Some((row, known.index(id?)?)));
-    rows.filter(|&(_, index)| !std::mem::replace(&mut is_met[index as usize], true)).collect()
+/// The ids that no row has described yet, with their indices.
+struct Undescribed<'a>(HashMap<&'a str, u32>);
+
+impl<'a> Undescribed<'a> {
+    fn new(ids: &'a Ids) -> Self {
+        Self((0..ids.len() as u32).map(|index| (ids.id(index), index)).collect())
+    }
+
+    /// The `(row, index)` of each of them that is among `ids`, which from now on counts as described.
+    fn take(&mut self, ids: Vec<Option<&str>>) -> Vec<(usize, u32)> {
+        ids.into_iter().enumerate().filter_map(|(row, id)| Some((row, self.0.remove(id?)?))).collect()
+    }
+
+    fn indices(&self) -> Vec<u32> {
+        let mut indices: Vec<u32> = self.0.values().copied().collect();
+        indices.sort_unstable();
+        indices
+    }
 }
 
 fn text(batch: &RecordBatch, name: &str, row: usize) -> Result<Option<String>> {

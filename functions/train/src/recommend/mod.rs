@@ -93,11 +93,11 @@ impl Prepared {
         let plan = Plan { method, rankers, test_share: settings.train.test_share, min_votes, seed: settings.seed };
         let (recommender, evaluation) = recommend::train(dataset, plan, &Meter(&job.progress));
 
-        let Descriptions { labels, described_users, described_items } = descriptions;
+        let Descriptions { labels, undescribed_users, undescribed_items } = descriptions;
         let model = RecommendModel { recommender, labels };
         let mut tables = outputs::lists(job, &model.recommender)?;
         tables.extend(outputs::held_out(job, &model.recommender, &evaluation.held_out)?);
-        tables.extend(outputs::undescribed(job, &model, &described_users, &described_items)?);
+        tables.extend(outputs::undescribed(job, &model, &undescribed_users, &undescribed_items)?);
         let mut result = summary::task_result(name, &model, &evaluation, min_votes);
         result.notes.extend(notes);
         result.model_key = Some(model.write(job)?);

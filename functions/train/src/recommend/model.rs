@@ -1,11 +1,14 @@
 //! The stored recommender, in terms of text ids and titles.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
+use lake::manifest::RunInput;
 use lake::{Error, Job, Result, Store};
 use recommend::{Entry, MAX_LIST_LENGTH, Recommender};
 use serde::{Deserialize, Serialize};
 
+use super::source::Source;
 use crate::model_file;
 
 const MAX_NAMED_MATCHES: usize = 8;
@@ -77,7 +80,26 @@ impl RecommendModel {
         (user_id.and_then(|id| users.index(id)), item_id.and_then(|id| items.index(id)))
     }
 
-    pub fn recommend(&self, user_id: &str, length: usize) -> Suggestions {
+    /// `inputs` are those of the model's run. They are read only for a user whom the model does not know, who may
+    /// have been left out of a sample and must not be offered what they rated.
+    pub fn recommend(
+        &self,
+        store: &Arc<dyn Store>,
+        inputs: &[RunInput],
+        user_id: &str,
+        length: usize,
+    ) -> Result<Suggestions> {
+        if self.recommender.users.index(user_id).is_some() {
+            return Ok(self.list(user_id, length));
+        }
+        let rated = Source::find(inputs).map_or(Ok(Vec::new()), |source| source.items_of(store, user_id))?;
+        let mut list = self.list(user_id, MAX_LIST_LENGTH);
+        list.entries.retain(|entry| !rated.contains(&entry.item_id));
+        list.entries.truncate(length);
+        Ok(list)
+    }
+
+    pub(super) fn list(&self, user_id: &str, length: usize) -> Suggestions {
         let user = self.recommender.users.index(user_id);
         let list = self.recommender.recommend(user, length);
         let given = |item| user.and_then(|user| self.recommender.history(user).find(|rated| rated.0 == item));

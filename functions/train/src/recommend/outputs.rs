@@ -70,11 +70,7 @@ pub(super) fn held_out(job: &Job, recommender: &Recommender, rows: &[HeldOut]) -
 }
 
 /// The users and items that no file describes. The warehouse adds them to its own, so that joins lose no row.
-pub(super) fn undescribed(job: &Job, model: &RecommendModel, users: &[bool], items: &[bool]) -> Result<Tables> {
-    let missing = |is_described: &[bool]| {
-        Vec::from_iter((0..).zip(is_described).filter_map(|(index, &is)| (!is).then_some(index)))
-    };
-    let (users, items) = (missing(users), missing(items));
+pub(super) fn undescribed(job: &Job, model: &RecommendModel, users: &[u32], items: &[u32]) -> Result<Tables> {
     let mut tables = Tables::new();
     if !users.is_empty() {
         let mut output = Output::create(job, "undescribed_users", schema::users())?;

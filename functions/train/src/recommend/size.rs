@@ -1,4 +1,4 @@
-//! What a recommender of a given size costs. The constants are rounded-up measurements on two cores.
+//! What a recommender of a given size costs, roughly: enough to choose where it trains.
 
 use lake::Settings;
 use lake::settings::{ListRanker, RatingModel, RecommendSettings};

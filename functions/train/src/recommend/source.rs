@@ -1,8 +1,10 @@
 //! Where the ratings come from: the `ratings` table or, without one, the rated `reviews`.
 
+use std::sync::Arc;
+
 use arrow_array::{Array, Date32Array, Float64Array, RecordBatch, StringArray, TimestampMicrosecondArray};
 use lake::manifest::{Part, Profile, RunInput, parts};
-use lake::{Job, Result, Settings};
+use lake::{Job, Result, Settings, Store};
 use recommend::{Dataset, DatasetBuilder};
 use tables::{TableReader, column, schema};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -131,6 +133,25 @@ impl<'a> Source<'a> {
             return Ok(Err(reason));
         }
         Ok(Ok(builder.finish()))
+    }
+
+    /// The items that one user rated or reviewed.
+    pub(super) fn items_of(&self, store: &Arc<dyn Store>, user_id: &str) -> Result<Vec<String>> {
+        let item_columns: &[&str] = if self.is_reviews { &["item_id", "item_title"] } else { &["item_id"] };
+        let mut items = Vec::new();
+        for part in &self.parts {
+            let reader = TableReader::open(store, &part.key)?;
+            for (group, users) in reader.groups(&["user_id"]).enumerate() {
+                let users = users?;
+                let users = column::<StringArray>(&users, "user_id")?;
+                if users.iter().any(|user| user == Some(user_id)) {
+                    let batch = reader.read_group(group, item_columns)?;
+                    let theirs = users.iter().zip(self.items(&batch)?).filter(|&(user, _)| user == Some(user_id));
+                    items.extend(theirs.filter_map(|(_, item)| item.map(str::to_owned)));
+                }
+            }
+        }
+        Ok(items)
     }
 
     /// Each row's item: its id or, for reviews without one, its title.

@@ -128,7 +128,7 @@ fn sample_lists(model: &RecommendModel) -> Vec<SampleList> {
                 .take(SAMPLE_LENGTH)
                 .map(|&(item, rating)| titled(model.describe(item, rating)))
                 .collect(),
-            list: model.recommend(user_id, SAMPLE_LENGTH).entries.into_iter().map(titled).collect(),
+            list: model.list(user_id, SAMPLE_LENGTH).entries.into_iter().map(titled).collect(),
         }
     };
     chosen.into_iter().map(sample).collect()
