@@ -5,13 +5,12 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use xxhash_rust::xxh3::Xxh3;
-
+use super::content_hash::hash_file;
 use crate::layout::{LANDING, REQUESTS};
 
 /// A smaller file is hashed anew each time: that is as quick as a look-up, and right even when it is rewritten
@@ -26,10 +25,6 @@ pub(super) fn version_by_identity(metadata: &Metadata) -> String {
     format!("{:x}-{:x}-{:x}.{:x}", metadata.ino(), metadata.len(), metadata.mtime(), metadata.mtime_nsec())
 }
 
-pub(super) fn spell(hash: &Xxh3) -> String {
-    format!("{:032x}", hash.digest128())
-}
-
 pub(super) struct ContentVersions {
     folder: PathBuf,
     known: Mutex<HashMap<String, String>>,
@@ -40,21 +35,11 @@ impl ContentVersions {
         Self { folder, known: Mutex::default() }
     }
 
-    /// Leaves `file` at its start.
-    pub(super) fn version(&self, mut file: &File, metadata: &Metadata) -> io::Result<String> {
+    pub(super) fn version(&self, file: &File, metadata: &Metadata) -> io::Result<String> {
         if let Some(version) = self.recall(&identity(metadata)) {
             return Ok(version);
         }
-        let mut hash = Xxh3::new();
-        let mut buffer = vec![0; metadata.len().clamp(1, 256 << 10) as usize];
-        loop {
-            match file.read(&mut buffer)? {
-                0 => break,
-                num_bytes => hash.update(&buffer[..num_bytes]),
-            }
-        }
-        file.rewind()?;
-        let version = spell(&hash);
+        let version = hash_file(file, metadata.len())?;
         self.remember(metadata, &version);
         Ok(version)
     }

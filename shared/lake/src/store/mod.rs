@@ -1,6 +1,7 @@
 //! The one interface through which stages reach a folder or a bucket.
 
 pub mod conformance;
+mod content_hash;
 mod content_versions;
 mod disk;
 mod memory;

@@ -1,7 +1,7 @@
 use std::fs;
 use std::sync::Arc;
 
-use lake::{Condition, DiskStore, ErrorKind, MemoryStore, Store, conformance};
+use lake::{Condition, DiskStore, ErrorKind, MemoryStore, Put, Store, conformance};
 
 fn disk() -> (tempfile::TempDir, Arc<dyn Store>) {
     let folder = tempfile::tempdir().unwrap();
@@ -32,13 +32,17 @@ fn a_landed_file_keeps_its_version_until_its_content_changes() {
     let (_folder, store) = disk();
     let key = "landing/shop/a.csv";
     let version = || store.head(key).unwrap().unwrap().version;
-    let content = vec![b'a'; 200_000];
-    store.put(key, content.clone().into(), Condition::Always).unwrap();
-    let first = version();
-    fs::write(store.url(key), &content).unwrap();
-    assert_eq!(version(), first);
-    fs::write(store.url(key), vec![b'b'; content.len()]).unwrap();
-    assert_ne!(version(), first);
+    for num_bytes in [5, 512 << 10, (20 << 20) + 3] {
+        let mut content = vec![0; num_bytes];
+        fastrand::Rng::with_seed(1).fill(&mut content);
+        let written = store.put(key, content.clone().into(), Condition::Always).unwrap();
+        fs::write(store.url(key), &content).unwrap();
+        assert_eq!(written, Put::Written { version: version() });
+        content[num_bytes - 1] ^= 1;
+        fs::remove_file(store.url(key)).unwrap();
+        fs::write(store.url(key), &content).unwrap();
+        assert_ne!(written, Put::Written { version: version() });
+    }
 }
 
 #[test]

@@ -3,10 +3,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use xxhash_rust::xxh3::Xxh3;
-
 use super::{DiskStore, failure};
-use crate::store::content_versions::{is_versioned_by_content, spell, version_by_identity};
+use crate::store::content_hash::ContentHasher;
+use crate::store::content_versions::{is_versioned_by_content, version_by_identity};
 use crate::{Condition, Put, Result, Store, Upload};
 
 const WRITE_BACK_NUM_BYTES: usize = 16 << 20;
@@ -18,7 +17,7 @@ pub(super) struct StagedFile {
     path: PathBuf,
     target: PathBuf,
     file: BufWriter<File>,
-    hash: Option<Xxh3>,
+    hash: Option<ContentHasher>,
     num_bytes_since_write_back: usize,
 }
 
@@ -35,7 +34,7 @@ impl StagedFile {
         };
         Ok(Self {
             file: BufWriter::with_capacity(256 << 10, created().map_err(|error| failure(key, &error))?),
-            hash: is_versioned_by_content(key).then(Xxh3::new),
+            hash: is_versioned_by_content(key).then(ContentHasher::default),
             num_bytes_since_write_back: 0,
             store: store.clone(),
             key: key.to_owned(),
@@ -63,8 +62,9 @@ impl StagedFile {
         let metadata = self.file.get_ref().metadata().map_err(failed)?;
         let version = match &self.hash {
             Some(hash) => {
-                self.store.content_versions.remember(&metadata, &spell(hash));
-                spell(hash)
+                let version = hash.finish();
+                self.store.content_versions.remember(&metadata, &version);
+                version
             }
             None => version_by_identity(&metadata),
         };
