@@ -1,0 +1,62 @@
+"""Runs reviewlake beside its peers, checks that their results agree, and prints median times and peak memory.
+
+A ratio is the line's time over reviewlake's.
+"""
+
+import argparse
+import os
+import re
+import tempfile
+from pathlib import Path
+
+import rating_cases
+import review_cases
+from workbench import Workbench
+
+CASES = {
+    "clean": review_cases.clean,
+    "recipe": review_cases.recipe,
+    "sentiment": review_cases.sentiment,
+    "als": rating_cases.als,
+    "gibbs": rating_cases.gibbs,
+    "scale": review_cases.scale,
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    cases = "\n".join(f"  {name:<11}{case.__doc__}" for name, case in CASES.items())
+    parser = argparse.ArgumentParser(
+        "scripts/bench", description=__doc__, epilog=f"cases:\n{cases}", formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="default: all, which takes about half an hour")
+    parser.add_argument("--file", type=Path, help="your own IMDb-layout JSON array, or ratings.csv for als and gibbs")
+    parser.add_argument(
+        "--inputs",
+        type=Path,
+        default=Path(__file__).resolve().parents[2] / ".tools" / "bench-inputs",
+        help="where reviews-ROWS-SEED.json are kept; missing ones are generated (12 GB for every case)",
+    )
+    parser.add_argument("--repeats", type=int, default=3, help="runs of reviewlake and of quick peers (default 3)")
+    parser.add_argument("--slow-peer-repeats", type=int, default=1, help="runs of the other peers (default 1)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.cases) - set(CASES):
+        parser.error(f"no such case: {', '.join(sorted(unknown))}")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    arguments.inputs.mkdir(parents=True, exist_ok=True)
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(f"{os.cpu_count()} cores of {processor[1] if processor else 'an unknown processor'}")
+    with tempfile.TemporaryDirectory(dir=arguments.inputs) as scratch:
+        bench = Workbench(
+            arguments.inputs, Path(scratch), arguments.file, arguments.repeats, arguments.slow_peer_repeats
+        )
+        for name in arguments.cases or CASES:
+            print(f"\n{name}: {arguments.file or CASES[name].__doc__}", flush=True)
+            CASES[name](bench)
+
+
+if __name__ == "__main__":
+    main()
