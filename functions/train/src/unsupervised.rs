@@ -36,7 +36,7 @@ pub(crate) struct Drawn<T> {
 pub(crate) struct Sample<T> {
     pub training: Vec<Drawn<T>>,
     pub test: Vec<Drawn<T>>,
-    /// Whether any selected review was left out.
+    /// Whether the limit on training rows was reached.
     pub is_partial: bool,
     pub selection: Selection,
 }
@@ -53,10 +53,9 @@ impl<T: Send> Sample<T> {
         let split = Split::new(&job.settings);
         let test_share = job.settings.train.test_share;
         let limits = [max_rows, (max_rows as f64 * (test_share / (1.0 - test_share)).min(1.0)).ceil() as usize];
-        let mut is_partial = selection.thin(max_rows * ROWS_READ_PER_ROW_KEPT);
-        let mut keep_lowest = |side: &mut Vec<Drawn<T>>, limit: usize| {
+        let is_thinned = selection.thin(max_rows * ROWS_READ_PER_ROW_KEPT);
+        let keep_lowest = |side: &mut Vec<Drawn<T>>, limit: usize| {
             side.sort_by_cached_key(|drawn| (split.rank(&drawn.review).to_bits(), drawn.review.key));
-            is_partial |= side.len() > limit;
             side.truncate(limit);
         };
         let read_group = |&(position, group): &(usize, Group)| {
@@ -75,6 +74,7 @@ impl<T: Send> Sample<T> {
         })?;
         sides.iter_mut().zip(limits).for_each(|(side, limit)| keep_lowest(side, limit));
         let [training, test] = sides;
+        let is_partial = is_thinned || training.len() == max_rows;
         Ok(Self { training, test, is_partial, selection })
     }
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 from pyspark.ml.feature import CountVectorizerModel
+from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
+from pyspark.sql.types import StructField, StructType
 
 from .hashing import mix
 from .spec import Encoder, FieldSlots, Hasher, NumberScale
@@ -17,7 +19,7 @@ from .spec import Encoder, FieldSlots, Hasher, NumberScale
 _WORD, _STOP_WORD, _PUNCTUATION, _NEGATION = range(4)
 _NEGATION_REACH = 4
 _NEGATION_MARK = 1 << 31
-_MAX_DEVIATIONS = 50.0
+_SPARSE = 0
 
 
 class Shape:
@@ -27,18 +29,35 @@ class Shape:
         bits = np.unpackbits(np.array(encoder["vocabulary"], dtype="<u4").view(np.uint8), bitorder="little")
         self.slots: list[int] = np.flatnonzero(bits).tolist()
         self.num_terms = len(self.slots)
-        self.number_columns = [f"number_{index}" for index in range(len(encoder["numbers"]))]
+        self.num_numbers = len(encoder["numbers"])
+        # MLlib refuses empty vectors.
+        self.size = max(self.num_terms + self.num_numbers, 1)
 
 
 def encode(frame: DataFrame, encoder: Encoder, shape: Shape) -> DataFrame:
-    """Adds the vector `terms` and the shape's number columns."""
+    """Adds `vector`: term counts and then numbers, as the struct that MLlib stores a sparse vector in."""
     slots = [sql.array().cast("array<long>")]
     for field in encoder["hasher"]["fields"]:
         frame, of_field = _ngram_slots(frame, encoder["hasher"], field)
         slots += of_field
-    # MLlib refuses empty vectors, so a model of numbers alone gets one term that never occurs.
     frame = count_terms(frame, sql.concat(*slots), shape.slots or [-1], presence_only=not encoder["keeps_counts"])
-    return frame.withColumns(dict(zip(shape.number_columns, map(_standardised, encoder["numbers"]))))
+    # VectorAssembler would name every term in the column's metadata, which then travels with every task.
+    terms = sql.unwrap_udt("terms")
+    positions = sql.array(*(sql.lit(shape.num_terms + number) for number in range(shape.num_numbers)))
+    numbers = sql.array(*map(_standardised, encoder["numbers"]))
+    vector = sql.struct(
+        sql.lit(_SPARSE).cast("byte").alias("type"),
+        sql.lit(shape.size).alias("size"),
+        sql.concat(terms["indices"], positions.cast("array<int>")).alias("indices"),
+        sql.concat(terms["values"], numbers.cast("array<double>")).alias("values"),
+    )
+    return frame.withColumn("vector", vector)
+
+
+def stored_schema(encoded: DataFrame, shape: Shape) -> StructType:
+    """Reads the Parquet files of `encoded` with `vector` as MLlib's own type."""
+    others = [field for field in encoded.schema.fields if field.name != "vector"]
+    return StructType([*others, StructField("vector", VectorUDT(), metadata={"ml_attr": {"num_attrs": shape.size}})])
 
 
 def count_terms(frame: DataFrame, ids: Column, vocabulary: Sequence[int], presence_only: bool) -> DataFrame:
@@ -48,12 +67,9 @@ def count_terms(frame: DataFrame, ids: Column, vocabulary: Sequence[int], presen
     names = jvm.java.util.regex.Pattern.compile(",").split(",".join(map(str, vocabulary)))
     counter = CountVectorizerModel(jvm.org.apache.spark.ml.feature.CountVectorizerModel(names))
     counter.setInputCol("ids").setOutputCol("terms").setBinary(presence_only)
-    return sized(counter.transform(frame.withColumn("ids", ids.cast("array<string>"))), "terms", len(vocabulary))
-
-
-def sized(frame: DataFrame, column: str, size: int) -> DataFrame:
-    """Describes a vector column by its size alone. MLlib's own description has an entry for every term."""
-    return frame.withMetadata(column, {"ml_attr": {"num_attrs": size}})
+    counted = counter.transform(frame.withColumn("ids", ids.cast("array<string>")))
+    # MLlib's own description of the column has an entry for every term.
+    return counted.withMetadata("terms", {"ml_attr": {"num_attrs": len(vocabulary)}})
 
 
 def _ngram_slots(frame: DataFrame, hasher: Hasher, field: FieldSlots) -> tuple[DataFrame, list[Column]]:
@@ -97,6 +113,7 @@ def _kind(token: Column) -> Column:
 
 
 def _standardised(scale: NumberScale) -> Column:
-    value = sql.coalesce((sql.col(scale["number"]) - scale["mean"]) * scale["scale"], sql.lit(0.0))
+    value = sql.coalesce(sql.col(scale["number"]), sql.lit(scale["mean"]))
+    value = sql.least(sql.greatest(value, sql.lit(scale["lowest"])), sql.lit(scale["highest"]))
     # Single precision, as the exported model will see it, or a value could fall on the other side of a threshold.
-    return sql.greatest(sql.lit(-_MAX_DEVIATIONS), sql.least(sql.lit(_MAX_DEVIATIONS), value)).cast("float")
+    return ((value - scale["mean"]) * scale["scale"]).cast("float")

@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import Any, Protocol
 
 from pyspark.ml import Transformer
-from pyspark.ml.feature import VectorAssembler
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
 
-from .encoding import sized
 from .storage import Lake
 
 
@@ -19,15 +17,6 @@ class Fitted(Protocol):
 
     def export(self, lake: Lake, scratch_folder: str) -> dict[str, Any]:
         """The same model in reviewlake's terms."""
-
-
-def assemble(rows: DataFrame, terms_column: str, num_terms: int, number_columns: list[str]) -> DataFrame:
-    """Adds `features`: the terms, then the numbers."""
-    rows = sized(rows, terms_column, num_terms)
-    if not number_columns:
-        return rows.withColumn("features", sql.col(terms_column))
-    assembler = VectorAssembler(inputCols=[terms_column, *number_columns], outputCol="features")
-    return sized(assembler.transform(rows), "features", num_terms + len(number_columns))
 
 
 def outputs(model: Transformer, rows: DataFrame, source: str, column: str) -> DataFrame:

@@ -21,18 +21,19 @@ _MIN_LOG_RATIO = 0.15
 
 class Lesson:
     def __init__(self, rows: DataFrame, task: Task, shape: Shape, seed: int) -> None:
-        """`rows` has `terms`, the number columns, `target` and `weight`."""
+        """`rows` has `vector`, `target` and `weight`."""
         self.shape, self.seed, self.num_classes = shape, seed, task["num_classes"]
         target = sql.col("target")
         side = target if self.num_classes else target > task["mean_label"]
-        terms = Summarizer.metrics("sum", "numNonZeros", "normL2").summary(sql.col("terms"))
+        terms = Summarizer.metrics("sum", "numNonZeros", "normL2").summary(sql.col("vector"))
         totals = [sql.count("*").alias("size"), sql.sum(target).alias("sum"), sql.sum(target**2).alias("squares")]
         sides = rows.groupBy(side.cast("int").alias("side")).agg(terms.alias("terms"), *totals).collect()
         sides.sort(key=lambda row: int(row["side"]))
 
         self._sizes = np.array([row["size"] for row in sides], dtype=np.float64)
         self._sums, self._rows_with, self._norms = (
-            np.array([row["terms"][name].toArray() for row in sides]) for name in ("sum", "numNonZeros", "normL2")
+            np.array([row["terms"][name].toArray()[: shape.num_terms] for row in sides])
+            for name in ("sum", "numNonZeros", "normL2")
         )
         mean, mean_square = (sum(row[name] for row in sides) / max(self._sizes.sum(), 1) for name in ("sum", "squares"))
         self.label_deviation = float(np.sqrt(max(mean_square - mean**2, 0.0)))
@@ -67,10 +68,10 @@ class Lesson:
         return np.where(rows_with > 0, scales, 0.0)
 
     def telling_terms(self, max_terms: int, min_rows: int) -> list[int]:
-        """In rising order, the terms whose counts the label explains best. There is at least one."""
+        """In rising order, the terms whose counts the label explains best."""
         correction = self._sums.sum(axis=0) ** 2 / self._sizes.sum()
         between = (self._sums**2 / self._sizes[:, None]).sum(axis=0) - correction
         explained = between / np.maximum((self._norms**2).sum(axis=0) - correction, 1e-9)
         is_usable = self._rows_with.sum(axis=0) >= min_rows
         best_first = np.argsort(np.where(is_usable, -explained, np.inf), kind="stable")
-        return sorted(best_first[: max(min(max_terms, int(is_usable.sum())), 1)].tolist())
+        return sorted(best_first[: max(min(max_terms, int(is_usable.sum())), 0)].tolist())

@@ -14,7 +14,7 @@ from pyspark.ml.regression import LinearRegression
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 
-from .fitted import Fitted, assemble, outputs, scores
+from .fitted import Fitted, outputs, scores
 from .lesson import Lesson, Numbers
 from .spec import Entrant, Point
 from .storage import Lake
@@ -28,18 +28,22 @@ class Design:
     """Term counts and numbers to what the estimator reads."""
 
     def __init__(self, lesson: Lesson, entrant: Entrant) -> None:
-        self.scales = lesson.term_scales(entrant["scaling"])
-        self.unit_length = entrant["unit_length"]
-        # Naive Bayes takes nothing negative.
-        self.number_columns = [] if entrant["method"] == "naive_bayes" else lesson.shape.number_columns
-        self._scaler = ElementwiseProduct(scalingVec=Vectors.dense(self.scales), inputCol="terms", outputCol="scaled")
+        shape = lesson.shape
+        self.unit_length = entrant["unit_length"] and shape.num_terms > 0
+        # Naive Bayes takes nothing negative, and a row's length is that of its terms alone.
+        reads_numbers = not (self.unit_length or entrant["method"] == "naive_bayes")
+        self.scales = np.full(shape.size, float(reads_numbers))
+        self.scales[: shape.num_terms] = lesson.term_scales(entrant["scaling"])
 
     def apply(self, rows: DataFrame) -> DataFrame:
-        rows = self._scaler.transform(rows)
+        """Adds `features`."""
+        scaled = "scaled" if self.unit_length else "features"
+        rows = ElementwiseProduct(scalingVec=Vectors.dense(self.scales), inputCol="vector", outputCol=scaled).transform(
+            rows
+        )
         if self.unit_length:
-            rows = Normalizer(inputCol="scaled", outputCol="unit").transform(rows)
-        rows = assemble(rows, "unit" if self.unit_length else "scaled", len(self.scales), self.number_columns)
-        return rows.drop("scaled", "unit")
+            rows = Normalizer(inputCol=scaled, outputCol="features").transform(rows).drop(scaled)
+        return rows
 
 
 @dataclass
@@ -71,14 +75,15 @@ class LinearModel:
 
     def export(self, lake: Lake, scratch_folder: str) -> dict[str, Any]:
         scales, num_terms = self._design.scales, self._lesson.shape.num_terms
+        by_score = self._mixing @ np.vstack([part.weights for part in self._parts])
         heads = [
             {
-                "term_weights": (weights[: len(scales)] * scales)[:num_terms].tolist(),
+                "term_weights": weights[:num_terms].tolist(),
                 "squared_scales": (scales[:num_terms] ** 2).tolist() if self._design.unit_length else [],
-                "number_weights": weights[len(scales) : -1].tolist(),
-                "bias": float(weights[-1] + offset),
+                "number_weights": weights[num_terms:][: self._lesson.shape.num_numbers].tolist(),
+                "bias": float(bias),
             }
-            for weights, offset in zip(self._mixing @ np.vstack([part.weights for part in self._parts]), self._offsets)
+            for weights, bias in zip(by_score[:, :-1] * scales, by_score[:, -1] + self._offsets)
         ]
         return {"linear": {"heads": heads}}
 

@@ -47,6 +47,8 @@ class NumberScale(TypedDict):
     number: str
     mean: float
     scale: float
+    lowest: float
+    highest: float
 
 
 class Encoder(TypedDict):

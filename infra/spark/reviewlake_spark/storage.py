@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.types import StructType
 
 
 class Lake:
@@ -41,9 +42,10 @@ class Lake:
         if not self._files.rename(draft, self._path(key)):
             raise OSError(f"{key} could not be written")
 
-    def read_table(self, *keys: str) -> DataFrame:
+    def read_table(self, *keys: str, schema: StructType | None = None) -> DataFrame:
+        reader = self.spark.read if schema is None else self.spark.read.schema(schema)
         # Spark takes paths for patterns, and a data set's name may hold any of these characters.
-        return self.spark.read.parquet(*(re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", self.url(key)) for key in keys))
+        return reader.parquet(*(re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", self.url(key)) for key in keys))
 
     def write_table(self, folder: str, frame: DataFrame) -> list[str]:
         """Replaces the folder, and returns the keys of its parts. Nothing relies on a _SUCCESS marker."""

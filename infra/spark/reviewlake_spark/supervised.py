@@ -14,7 +14,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
 
 from . import linear, trees
-from .encoding import Shape, encode
+from .encoding import Shape, encode, stored_schema
 from .fitted import Fitted, scores
 from .hashing import Draw, draw
 from .lesson import Lesson
@@ -30,11 +30,12 @@ def run(lake: Lake, spec: Spec, supervised: Supervised, reviews: DataFrame) -> d
     shape = Shape(supervised["encoder"])
     unit = item_or_content() if supervised["folds_hold_items"] else sql.col("content_hash")
     encoded = encode(reviews, supervised["encoder"], shape).select(
-        *("review_key", "review_id", "item_hash", "rating", "spoiler", "is_test", "terms", *shape.number_columns),
+        *("review_key", "review_id", "item_hash", "rating", "spoiler", "is_test", "vector"),
         draw(spec["reviews"]["split"]["seed"], Draw.FOLD, unit).alias("fold_draw"),
     )
     # Kept in the lake, so that a lost node costs a read and not the encoding again.
-    rows = lake.read_table(*lake.write_table(spec["folder"] + "scratch/encoded/", encoded)).cache()
+    parts = lake.write_table(spec["folder"] + "scratch/encoded/", encoded)
+    rows = lake.read_table(*parts, schema=stored_schema(encoded, shape)).cache()
     results = {task["name"]: _run_task(lake, spec, supervised, task, rows, shape) for task in supervised["tasks"]}
     rows.unpersist()
     return results

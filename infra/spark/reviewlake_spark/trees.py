@@ -12,7 +12,7 @@ from pyspark.ml.regression import DecisionTreeRegressor, GBTRegressor, RandomFor
 from pyspark.sql import Column, DataFrame, Row
 from pyspark.sql import functions as sql
 
-from .fitted import Fitted, assemble, outputs, scores
+from .fitted import Fitted, outputs, scores
 from .lesson import Lesson
 from .spec import Entrant
 from .storage import Lake
@@ -34,8 +34,9 @@ class TreeModel:
     def __init__(self, lesson: Lesson, entrant: Entrant) -> None:
         trees, self._method, self._lesson = entrant["trees"], entrant["method"], lesson
         # MLlib holds a bin for every feature of every row, zero or not.
-        max_terms = trees["max_features"] - len(lesson.shape.number_columns)
-        self._terms = lesson.telling_terms(max_terms, trees["min_leaf_rows"])
+        shape = lesson.shape
+        terms = lesson.telling_terms(trees["max_features"] - shape.num_numbers, trees["min_leaf_rows"])
+        self._selected = [*terms, *range(shape.num_terms, shape.size)] or [0]
         settings_by_method: dict[str, dict[str, Any]] = {
             "tree": {},
             "forest": {"numTrees": trees["count"]},
@@ -53,8 +54,7 @@ class TreeModel:
         self._link = "value" if not lesson.num_classes else "logistic" if self._method == "boosted" else "shares"
 
     def _features(self, rows: DataFrame) -> DataFrame:
-        rows = VectorSlicer(inputCol="terms", outputCol="selected", indices=self._terms).transform(rows)
-        return assemble(rows, "selected", len(self._terms), self._lesson.shape.number_columns).drop("selected")
+        return VectorSlicer(inputCol="vector", outputCol="features", indices=self._selected).transform(rows)
 
     def score(self, rows: DataFrame, column: str) -> DataFrame:
         source = {"value": "prediction", "logistic": "rawPrediction", "shares": "probability"}[self._link]
@@ -105,11 +105,8 @@ class TreeModel:
     def _branch(self, node: Row) -> dict[str, Any] | None:
         if node["leftChild"] < 0:
             return None
-        index, num_selected = node["split"]["featureIndex"], len(self._terms)
         return {
-            "feature": self._terms[index]
-            if index < num_selected
-            else self._lesson.shape.num_terms + index - num_selected,
+            "feature": self._selected[node["split"]["featureIndex"]],
             "threshold": node["split"]["leftCategoriesOrThreshold"][0],
             "left": node["leftChild"],
             "right": node["rightChild"],

@@ -77,12 +77,12 @@ fn unit_length(scaling: Scaling, costs: [f64; 2], target: Target, num_rows: u64)
         Target::Classes(_) => "softmax",
     };
     let terms = match scaling {
-        Scaling::NaiveBayes => "terms scaled by their naive Bayes ratio, without the pull towards naive Bayes",
+        Scaling::NaiveBayes => "terms scaled by their naive Bayes ratio, with no pull towards naive Bayes",
         _ => "TF-IDF terms",
     };
     Entrant {
         unit_length: true,
-        notes: vec![format!("MLlib lacks this model, so its {regression} regression ran on {terms}.")],
+        notes: vec![format!("MLlib lacks this model, so its {regression} regression ran on {terms}, and no numbers.")],
         ..plain(Method::ElasticNet, scaling, costs.map(point).into())
     }
 }

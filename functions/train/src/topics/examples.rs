@@ -1,7 +1,6 @@
 //! The reviews that show each topic best.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 
 use arrow_array::{Array, RecordBatch, StringArray};
 use lake::Result;
@@ -43,10 +42,8 @@ pub(super) fn find(
         let columns = ["review_id", "item_title", "summary", "body"];
         let reviews = sample.selection.read_reviews(sample.selection.groups()[group], &columns)?;
         for index in indices {
-            if let Entry::Vacant(entry) = described.entry(index) {
-                let drawn = &sample.training[index];
-                entry.insert(describe(&reviews, drawn.row, drawn.review.rating)?);
-            }
+            let drawn = &sample.training[index];
+            described.insert(index, describe(&reviews, drawn.row, drawn.review.rating)?);
         }
     }
     let mut examples = vec![Vec::new(); num_topics];
