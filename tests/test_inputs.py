@@ -5,6 +5,7 @@ import datetime
 import gzip
 import io
 import json
+import resource
 import zipfile
 
 import duckdb
@@ -132,3 +133,22 @@ def test_cleaned_parquet_can_be_landed_again(lake, tmp_path):
     duckdb.read_parquet(str(cleaned)).write_parquet(str(tmp_path / "copy.parquet"))
     lake.run(tmp_path / "copy.parquet", "--dataset", "copy", "--until", "clean")
     assert lake.query("copy", f"select {COLUMNS} from reviews") == [tuple(row) for row in ROWS]
+
+
+def test_an_array_larger_than_the_memory_cap_streams(lake):
+    cap, count, text = 256 << 20, 80_000, "A slow film. " * 400
+    lake.put("reviewlake.toml", "memory_mb = 128")
+    path = lake.put("landing/big/part.json", "[")
+    with path.open("a") as file:
+        file.writelines(f'{{"review_id": "r{number}", "rating": 3, "text": "{text}"}},' for number in range(count))
+        file.write('{"review_id": "r0", "rating": 3, "text": "A copy."}]')
+    assert path.stat().st_size > 1.5 * cap
+    lake.environment["RAYON_NUM_THREADS"] = "2"  # Each thread's stack counts against the cap.
+    process = lake.start(
+        "run", "--until", "clean", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (cap, cap))
+    )
+    _, log = process.communicate(timeout=600)
+    assert process.returncode == 0, log
+    [file] = lake.status("big")["files"]
+    assert (file["rows_kept"], file["rows_duplicate"]) == (count, 1)
+    path.unlink()

@@ -1,6 +1,7 @@
 //! The identities met so far, in about 11 bytes each.
 
 const SHARD_BITS: u32 = 8;
+const BURST_LEN: usize = 64;
 
 /// A set of well-mixed 64-bit hashes. It grows a shard at a time and by half, where a standard hash set would hold its
 /// old and its doubled table at once: for 32 million ratings that is 900 MB against 360.
@@ -22,9 +23,22 @@ impl Default for Seen {
 }
 
 impl Seen {
-    /// Returns whether `hash` is new.
-    pub(crate) fn insert(&mut self, hash: u64) -> bool {
-        let shard = &mut self.shards[(hash >> (64 - SHARD_BITS)) as usize];
+    /// Says of each identity in turn whether it is new. `None` always is.
+    pub(crate) fn insert_all(&mut self, identities: &[Option<u64>]) -> Vec<bool> {
+        let mut are_new = Vec::with_capacity(identities.len());
+        for burst in identities.chunks(BURST_LEN) {
+            // Reads that do not depend on each other wait for memory together, and the inserts then find it cached.
+            for &hash in burst.iter().flatten() {
+                let shard = &self.shards[shard_of(hash)];
+                std::hint::black_box(shard.slots.get(shard.home_of(hash)).copied());
+            }
+            are_new.extend(burst.iter().map(|identity| identity.is_none_or(|hash| self.insert(hash))));
+        }
+        are_new
+    }
+
+    fn insert(&mut self, hash: u64) -> bool {
+        let shard = &mut self.shards[shard_of(hash)];
         if shard.len * 8 >= shard.slots.len() * 7 {
             let old = std::mem::replace(&mut shard.slots, vec![0; (shard.len * 12 / 7).max(16)]);
             shard.len = 0;
@@ -40,9 +54,17 @@ impl Seen {
     }
 }
 
+fn shard_of(hash: u64) -> usize {
+    (hash >> (64 - SHARD_BITS)) as usize
+}
+
 impl Shard {
+    fn home_of(&self, hash: u64) -> usize {
+        ((u64::from(hash as u32) * self.slots.len() as u64) >> 32) as usize
+    }
+
     fn insert(&mut self, hash: u64) -> bool {
-        let mut index = ((u64::from(hash as u32) * self.slots.len() as u64) >> 32) as usize;
+        let mut index = self.home_of(hash);
         while self.slots[index] != 0 {
             if self.slots[index] == hash {
                 return false;

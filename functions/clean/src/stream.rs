@@ -121,8 +121,9 @@ impl Worker<'_> {
         let mut outcome = Outcome::default();
         let (mut rows, rejects) = screen(self.plan, &records, &mut outcome.evidence.ratings);
 
+        let identities: Vec<_> = rows.iter().map(|row| row.identity).collect();
         let Ok(mut seen) = baton.recv() else { return };
-        rows.retain(|row| row.identity.is_none_or(|hash| seen.insert(hash)));
+        let mut are_new = seen.insert_all(&identities).into_iter();
         if seen.num_bytes() > self.budget.memory_num_bytes / 3 * 2 {
             let problem =
                 "it has too many rows to find its duplicates in this much memory; raise the memory or split the file";
@@ -130,6 +131,7 @@ impl Worker<'_> {
             return;
         }
         let _ = next_baton.send(seen);
+        rows.retain(|_| are_new.next() == Some(true));
 
         let (rows_in, rows_kept, rows_rejected) = (records.len() as u64, rows.len() as u64, rejects.len() as u64);
         outcome.ledger =

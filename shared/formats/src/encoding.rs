@@ -14,6 +14,8 @@ const BLOCK_NUM_BYTES: u64 = 256 << 10;
 const SNIFF_NUM_BYTES: usize = 4096;
 /// With fewer accented letters than this, the Latin code pages cannot be told apart.
 const MIN_LETTERS_FOR_A_GUESS: usize = 32;
+/// Polish or Turkish has many more accents than this; English with a few names has fewer.
+const MAX_BYTES_PER_ACCENT: usize = 200;
 
 pub(crate) struct DecodedText<'a> {
     reader: &'a mut dyn Read,
@@ -152,10 +154,15 @@ fn end_of_whole_letters(bytes: &[u8]) -> usize {
 /// A code page other than Windows-1252, where there is enough text to tell.
 fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     let has_foreign_word = bytes.split(u8::is_ascii).any(|run| run.len() >= 4);
-    if !has_foreign_word && bytes.iter().filter(|&&byte| byte >= 0xc0).count() < MIN_LETTERS_FOR_A_GUESS {
+    // Curly quotes and dashes, which every code page has, lie below these.
+    let num_letters = bytes.iter().filter(|&&byte| byte > 0xa0).count();
+    let is_rich_in_accents = num_letters >= MIN_LETTERS_FOR_A_GUESS.max(bytes.len() / MAX_BYTES_PER_ACCENT);
+    if !has_foreign_word && !is_rich_in_accents {
         return None;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, false);
-    Some(detector.guess(None, Utf8Detection::Deny)).filter(|&encoding| encoding != WINDOWS_1252)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    let is_latin = guess.decode_without_bom_handling(b"\xe4").0 == "ä";
+    (guess != WINDOWS_1252 && (is_rich_in_accents || !is_latin)).then_some(guess)
 }

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 
 pub(crate) const MAX_RECORD_NUM_BYTES: usize = 16 << 20;
 pub(crate) const MAX_COLUMNS: usize = 1000;
+pub(crate) const MAX_KEY_NUM_BYTES: usize = 4096;
 pub(crate) const MAX_JSON_DEPTH: usize = 64;
 pub(crate) const MAX_CONTAINER_DEPTH: usize = 4;
 pub(crate) const MAX_MEMBERS: usize = 10_000;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::scanner::{Fault, Scanner};
-use crate::limits::MAX_COLUMNS;
+use crate::limits::{MAX_COLUMNS, MAX_KEY_NUM_BYTES};
 use crate::records::{Cell, Rows};
 use crate::table::Column;
 
@@ -66,6 +66,9 @@ impl<'a> Fields<'a> {
         let start = scanner.position;
         self.path.clear();
         scanner.key(&mut self.path)?;
+        if scanner.position - start > MAX_KEY_NUM_BYTES {
+            return Err(Fault::KeyTooLong);
+        }
         let column = self.by_path.get(&self.path).copied().flatten().unwrap_or_else(|| self.add_column(false));
         self.successors[previous] = Some((column, scanner.text.as_bytes()[start..scanner.position].into()));
         Ok(column)

@@ -8,7 +8,7 @@ use fields::Fields;
 use scanner::{Fault, Scanner};
 
 use crate::error::{Error, Result};
-use crate::limits::{MAX_COLUMNS, MAX_JSON_DEPTH, too_many_columns};
+use crate::limits::{MAX_COLUMNS, MAX_JSON_DEPTH, MAX_KEY_NUM_BYTES, too_many_columns};
 use crate::records::{Defect, Rows};
 use crate::table::{Column, Halt, Parser};
 
@@ -134,6 +134,12 @@ impl Parser for Json<'_> {
         let problem = match self.advance(&mut scanner, rows) {
             Ok(()) if self.fields.columns.len() > MAX_COLUMNS => return Err(Halt::Invalid(start, too_many_columns())),
             Ok(()) => return Ok(scanner.position),
+            Err(Fault::KeyTooLong) => {
+                return Err(Halt::Invalid(
+                    start,
+                    format!("a key is longer than the limit of {MAX_KEY_NUM_BYTES} bytes"),
+                ));
+            }
             Err(Fault::TooDeep) => {
                 let problem = format!("values are nested deeper than the limit of {MAX_JSON_DEPTH} levels");
                 return Err(Halt::Invalid(start, problem));

@@ -10,6 +10,7 @@ pub(super) enum Fault {
     /// What should stand at the scanner's position.
     Expected(&'static str),
     TooDeep,
+    KeyTooLong,
 }
 
 pub(super) struct Scanner<'a> {

@@ -19,6 +19,7 @@ fn code_pages_are_detected_and_noted() {
     for (encoding, text) in [
         (WINDOWS_1252, "Café “Nord” – 5 €"),
         (WINDOWS_1252, "„Fuß“ für Bäume größer"),
+        (WINDOWS_1250, &"Świetna książka i gorąco polecam każdemu. Żałuję że tak późno ją kupiłem. ".repeat(5)),
         (WINDOWS_1251, "Очень хороший фильм и прекрасная музыка"),
         // Most of these pairs of bytes are also valid UTF-8.
         (GBK, "一时失去模式，只为学习。一时失去模式，只为学习。一时失去模式，只为学习。"),

@@ -23,6 +23,7 @@ fn nesting_is_bounded() {
 
 #[test]
 fn columns_are_bounded() {
+    assert_refused(format!("{{\"{}\":1}}", "k".repeat(5000)), "limit of 4096 bytes");
     let names = |count| (0..count).map(|column| format!("\"c{column}\"")).collect::<Vec<_>>();
     assert_eq!(table(format!("rating,text,{}\n", names(998).join(","))).columns.len(), 1000);
     assert_refused(format!("rating,text,{}\n", names(5000).join(",")), "limit of 1000 columns");
