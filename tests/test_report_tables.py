@@ -139,7 +139,8 @@ def test_profiles_describe_the_cleaned_rows(datasets):
     database, _ = datasets["films"]
     profile = "select filled, nulls, min, max, mean, deviation from {} where column_name = '{}' {}"
     expected = "select count({0}), count(*) - count({0}), min({0}), max({0}), avg({0}), stddev_samp({0}) from {1}"
-    first_file = "(from reviews where split_part(review_id, '-', -1)::int < 900 qualify row_number() over (partition by review_id) = 1)"
+    first_file = """(from reviews where split_part(review_id, '-', -1)::int < 900
+        qualify row_number() over (partition by review_id) = 1)"""
     for column in ["rating", "helpful_votes", "item_year"]:
         for table, condition, rows in [
             ("column_profile", "", "reviews"),

@@ -13,7 +13,7 @@ STAGES = ["clean", "featurize", "train", "visualize", "publish"]
 
 def checksum(parts: list[str]) -> object:
     totals = "count(*), sum(rating), sum(helpful_votes), sum(total_votes), sum(spoiler::int), sum(epoch(date))"
-    return duckdb.read_parquet(parts).aggregate(totals).fetchone()
+    return duckdb.execute(f"select {totals} from read_parquet(?)", [parts]).fetchall()
 
 
 def clean(bench: Workbench) -> None:
