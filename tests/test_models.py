@@ -162,11 +162,12 @@ def test_a_streamed_fit_survives_files_sorted_by_label(lake):
 def test_copies_of_a_text_never_straddle_the_split(lake):
     reviews = imdb_reviews(300)
     shouted = [
-        it | {"review_id": f"c{it['review_id']}", "review_detail": it["review_detail"].upper()} for it in reviews
+        it | {"review_id": f"c{it['review_id']}", "review_detail": it["review_detail"].upper().replace(" ", "\n", 1)}
+        for it in reviews
     ]
     train(lake, SENTIMENT, a=reviews, b=shouted)
     tested = "from reviews join predictions using (review_key) where split = 'test'"
-    assert lake.query("d", f"select distinct count(*) {tested} group by lower(body)") == [(2,)]
+    assert lake.query("d", f"select distinct count(*) {tested} group by replace(lower(body), chr(10), ' ')") == [(2,)]
 
 
 def test_whole_items_can_be_held_out(lake):

@@ -135,7 +135,13 @@ fn numbers(number: Number, reviews: &RecordBatch, summary: &Tokens, body: &Token
 /// Of the body's tokens, so that copies which differ in letter case, spacing or headline stay together.
 fn content_hashes(summary: &Tokens, body: &Tokens) -> Int32Array {
     let content = |row| if body.of_row(row).is_empty() { summary.of_row(row) } else { body.of_row(row) };
-    (0..body.measures.len()).map(|row| hash_31_bits(bytemuck::cast_slice(content(row)))).collect()
+    let (line_break, mut kept) = (Kind::Punctuation.token(text::LINE_BREAK), Vec::new());
+    let hash = |row| {
+        kept.clear();
+        content(row).split(|&token| token == line_break).for_each(|line| kept.extend_from_slice(line));
+        hash_31_bits(bytemuck::cast_slice(&kept))
+    };
+    (0..body.measures.len()).map(hash).collect()
 }
 
 fn hash_31_bits(bytes: &[u8]) -> i32 {

@@ -10,6 +10,6 @@ mod tokenizer;
 pub use headline::is_automatic_headline;
 pub use lexicon::is_stop_word;
 pub use measures::Measures;
-pub use segment::{for_each_word, is_unspaced};
+pub use segment::{LINE_BREAK, for_each_word, is_unspaced};
 pub use token::{Kind, Token, mix};
 pub use tokenizer::{Tokenizer, flesch, fold_to_ascii, for_each_token, polarity};

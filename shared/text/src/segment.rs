@@ -5,6 +5,9 @@ use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+/// The spelling of a line break and the white space after it. Paragraphs say something of a review.
+pub const LINE_BREAK: &str = "¶";
+
 /// Whether the character's script has no spaces. Each such character is a token, and n-grams recover the words.
 pub fn is_unspaced(character: char) -> bool {
     matches!(u32::from(character),
@@ -25,10 +28,14 @@ fn is_invisible(character: char) -> bool {
         || matches!(character, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}')
 }
 
-/// The first token at or after byte `from`: a word with its inner apostrophes, or one other character.
+/// The first token at or after byte `from`: a word with its inner apostrophes, a line break, or one other character.
 pub(crate) fn next_span(text: &str, from: usize) -> Option<Range<usize>> {
-    let mut characters = text[from..].char_indices().skip_while(|&(_, character)| is_invisible(character)).peekable();
+    let is_skipped = |&(_, character): &(usize, char)| character != '\n' && is_invisible(character);
+    let mut characters = text[from..].char_indices().skip_while(is_skipped).peekable();
     let (start, first) = characters.next()?;
+    if first == '\n' {
+        return Some(from + start..text.len() - text[from + start..].trim_start().len());
+    }
     let is_word = continues_word(first);
     while let Some((offset, character)) = characters.next() {
         let is_inner_apostrophe =
@@ -44,7 +51,9 @@ pub(crate) fn next_span(text: &str, from: usize) -> Option<Range<usize>> {
 /// Replaces `spelling` with the token in lower case and compatibility form (NFKC).
 pub(crate) fn normalise(raw: &str, spelling: &mut String) {
     spelling.clear();
-    if raw.is_ascii() {
+    if raw.starts_with('\n') {
+        spelling.push_str(LINE_BREAK);
+    } else if raw.is_ascii() {
         spelling.push_str(raw);
         spelling.make_ascii_lowercase();
     } else {
@@ -94,7 +103,7 @@ mod tests {
 
     #[test]
     fn words_keep_inner_apostrophes_only() {
-        assert_eq!(spellings("Didn’t like 'it':\n3/10!"), "didn't|like|'|it|'|:|3|/|10|!");
+        assert_eq!(spellings("Didn’t like 'it':\r\n\r\n 3/10!"), "didn't|like|'|it|'|:|¶|3|/|10|!");
     }
 
     #[test]
