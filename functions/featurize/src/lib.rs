@@ -7,11 +7,8 @@ mod columns;
 
 use arrow_array::RecordBatch;
 use lake::manifest::{Cleaned, Features, Part, parts};
-use lake::settings::{FeatureSettings, TextField};
+use lake::settings::FeatureSettings;
 use lake::{Job, Result};
-use parquet::basic::Compression;
-use parquet::file::properties::{EnabledStatistics, WriterPropertiesBuilder};
-use parquet::schema::types::ColumnPath;
 use rayon::prelude::*;
 use tables::{TableReader, TableWriter};
 
@@ -38,13 +35,14 @@ pub fn features_of(reviews: &RecordBatch, settings: &FeatureSettings) -> Result<
 /// Each row group of `reviews` becomes one of the features, so readers can pair them by number.
 fn featurize_part(job: &Job, reviews: &Part, key: &str) -> Result<(Part, u64)> {
     let reader = TableReader::open(&job.store, &reviews.key)?;
-    let mut writer = TableWriter::create(&*job.store, key, columns::schema(), properties())?;
+    let properties = tables::default_properties().set_offset_index_disabled(true);
+    let mut writer = TableWriter::create(&*job.store, key, columns::schema(), properties)?;
     let encoder = writer.encoder();
     let encode = |&group: &usize| {
         let (features, num_masked) =
             columns::build(&reader.read_group(group, columns::SOURCES)?, &job.settings.features)?;
         job.progress.advance(features.num_rows() as u64);
-        Ok((encoder.encode(&[features])?, num_masked))
+        Ok((encoder.encode_with_id_lists(&features)?, num_masked))
     };
     let groups: Vec<usize> = (0..reader.num_groups()).collect();
     let num_at_once = (job.budget.memory_num_bytes / GROUP_NUM_BYTES).clamp(1, 4 * rayon::current_num_threads() as u64);
@@ -63,14 +61,4 @@ fn featurize_part(job: &Job, reviews: &Part, key: &str) -> Result<(Part, u64)> {
         encoded = next.into_iter().collect::<Result<_>>()?;
     }
     Ok((writer.finish()?, num_masked))
-}
-
-/// Parquet's dictionary already brings a token to two bytes; compressing that costs more than it saves.
-fn properties() -> WriterPropertiesBuilder {
-    TextField::ALL.into_iter().fold(tables::default_properties().set_write_batch_size(1 << 14), |properties, field| {
-        let path = ColumnPath::new([field.tokens_column(), "list", "element"].map(String::from).into());
-        properties
-            .set_column_compression(path.clone(), Compression::UNCOMPRESSED)
-            .set_column_statistics_enabled(path, EnabledStatistics::None)
-    })
 }

@@ -1,6 +1,7 @@
 //! The lake's Parquet tables: schemas, streamed reads and writes, and rows that several files repeat.
 
 mod copies;
+mod id_lists;
 mod reader;
 pub mod schema;
 mod writer;

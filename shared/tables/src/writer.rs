@@ -3,14 +3,19 @@ use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
+use bytes::Bytes;
 use lake::manifest::Part;
 use lake::{Error, Result, Store, Upload};
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, ArrowWriterOptions, compute_leaves};
 use parquet::basic::{Compression, ZstdLevel};
+use parquet::column::writer::ColumnCloseResult;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesBuilder};
 use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::ColumnDescPtr;
+
+use crate::id_lists;
 
 pub(crate) const VERSION_KEY: &str = "reviewlake.format_version";
 pub(crate) const VERSION: u32 = 1;
@@ -57,7 +62,8 @@ impl TableWriter {
         let (file, factory) = ArrowWriter::try_new_with_options(store.upload(key)?, Arc::clone(&schema), options)
             .and_then(ArrowWriter::into_serialized_writer)
             .map_err(|error| Error::from_cause(key, &error))?;
-        let encoder = GroupEncoder { key: key.into(), schema, factory: Arc::new(factory) };
+        let leaves = file.schema_descr().columns().into();
+        let encoder = GroupEncoder { key: key.into(), schema, leaves, factory: Arc::new(factory) };
         Ok(Self { file, encoder, waiting: Vec::new(), waiting_num_rows: 0, waiting_num_bytes: 0, num_rows: 0 })
     }
 
@@ -84,7 +90,10 @@ impl TableWriter {
             return Ok(());
         }
         let appended = self.file.next_row_group().and_then(|mut writer| {
-            group.columns.into_iter().try_for_each(|column| column.append_to_row_group(&mut writer))?;
+            group.columns.into_iter().try_for_each(|column| match column {
+                Chunk::General(chunk) => chunk.append_to_row_group(&mut writer),
+                Chunk::IdLists(content, closed) => writer.append_column(&content, closed),
+            })?;
             writer.close()
         });
         appended.map_err(|error| Error::from_cause(&self.encoder.key, &error))?;
@@ -134,19 +143,25 @@ impl Upload for Closed {
 pub struct GroupEncoder {
     key: Arc<str>,
     schema: SchemaRef,
+    leaves: Arc<[ColumnDescPtr]>,
     factory: Arc<ArrowRowGroupWriterFactory>,
 }
 
 pub struct EncodedGroup {
-    columns: Vec<ArrowColumnChunk>,
+    columns: Vec<Chunk>,
     num_rows: u64,
+}
+
+enum Chunk {
+    General(ArrowColumnChunk),
+    IdLists(Bytes, ColumnCloseResult),
 }
 
 impl GroupEncoder {
     /// Encodes and compresses `batches` as one row group.
     pub fn encode(&self, batches: impl IntoIterator<Item = impl Borrow<RecordBatch>>) -> Result<EncodedGroup> {
         let mut num_rows = 0;
-        let encoded = || -> parquet::errors::Result<Vec<ArrowColumnChunk>> {
+        let encoded = || -> parquet::errors::Result<Vec<Chunk>> {
             // The group's index only matters to encrypted files.
             let mut writers = self.factory.create_column_writers(0)?;
             for batch in batches {
@@ -159,9 +174,30 @@ impl GroupEncoder {
                     }
                 }
             }
-            writers.into_iter().map(|writer| writer.close()).collect()
+            writers.into_iter().map(|writer| writer.close().map(Chunk::General)).collect()
         };
         let columns = encoded().map_err(|error| Error::from_cause(&self.key, &error))?;
         Ok(EncodedGroup { columns, num_rows })
+    }
+
+    /// The same for a batch without structs, but quicker on its lists of hashes, which stay uncompressed: the
+    /// dictionary already brings a token to two bytes. The table must be written without an offset index.
+    pub fn encode_with_id_lists(&self, batch: &RecordBatch) -> Result<EncodedGroup> {
+        let encoded = || -> parquet::errors::Result<Vec<Chunk>> {
+            let mut chunks = Vec::new();
+            for (index, mut writer) in self.factory.create_column_writers(0)?.into_iter().enumerate() {
+                let (field, array) = (self.schema.field(index), batch.column(index));
+                chunks.push(match id_lists::encode(array, &self.leaves[index]).transpose()? {
+                    Some((content, closed)) => Chunk::IdLists(content, closed),
+                    None => {
+                        compute_leaves(field, array)?.iter().try_for_each(|leaf| writer.write(leaf))?;
+                        Chunk::General(writer.close()?)
+                    }
+                });
+            }
+            Ok(chunks)
+        };
+        let columns = encoded().map_err(|error| Error::from_cause(&self.key, &error))?;
+        Ok(EncodedGroup { columns, num_rows: batch.num_rows() as u64 })
     }
 }

@@ -3,6 +3,7 @@
 mod headline;
 mod lexicon;
 mod measures;
+mod scan;
 mod segment;
 mod token;
 mod tokenizer;

@@ -3,14 +3,12 @@
 use crate::{Kind, Token, lexicon, segment};
 
 /// How many words a negation turns round.
-const NEGATION_REACH: u8 = 3;
+const NEGATION_REACH: u32 = 3;
 
 /// What one token adds to a text's measures.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Facts {
     pub token: Token,
-    is_word: bool,
-    is_negation: bool,
     ends_sentence: bool,
     valence_tenths: i8,
     num_syllables: u8,
@@ -29,8 +27,6 @@ impl Facts {
         };
         Self {
             token: kind.token(spelling),
-            is_word: true,
-            is_negation: kind == Kind::Negation,
             ends_sentence: false,
             valence_tenths: lexicon::valence_tenths(spelling),
             num_syllables: lexicon::num_syllables(spelling),
@@ -46,7 +42,8 @@ pub struct Measures {
     num_syllables: u64,
     num_closed_sentences: u64,
     is_sentence_open: bool,
-    negated_words_left: u8,
+    /// A bit for each of the last words within reach that was a negation.
+    recent_negations: u32,
     valence_tenths: i64,
     absolute_valence_tenths: i64,
 }
@@ -54,17 +51,20 @@ pub struct Measures {
 impl Measures {
     /// Written without branches: which token comes next cannot be predicted.
     #[inline(always)]
-    pub(crate) fn add(&mut self, facts: Facts) {
-        self.num_words += u64::from(facts.is_word);
+    pub(crate) fn with(mut self, facts: &Facts) -> Self {
+        let kind = Kind::of(facts.token);
+        let is_word = kind != Kind::Punctuation;
+        self.num_words += u64::from(is_word);
         self.num_latin_words += u64::from(facts.num_syllables > 0);
         self.num_syllables += u64::from(facts.num_syllables);
         self.num_closed_sentences += u64::from(facts.ends_sentence & self.is_sentence_open);
-        self.is_sentence_open = (self.is_sentence_open | facts.is_word) & !facts.ends_sentence;
+        self.is_sentence_open = (self.is_sentence_open | is_word) & !facts.ends_sentence;
         let valence = i64::from(facts.valence_tenths);
-        self.valence_tenths += valence * (1 - 2 * i64::from(self.negated_words_left > 0));
+        self.valence_tenths += valence * (1 - 2 * i64::from(self.recent_negations != 0));
         self.absolute_valence_tenths += valence.abs();
-        let left = self.negated_words_left.saturating_sub(1) * u8::from(facts.is_word);
-        self.negated_words_left = left.max(NEGATION_REACH * u8::from(facts.is_negation));
+        let within_reach = ((1 << NEGATION_REACH) - 1) * u32::from(is_word);
+        self.recent_negations = (self.recent_negations << 1) & within_reach | u32::from(kind == Kind::Negation);
+        self
     }
 
     pub fn num_words(&self) -> u64 {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use arrow_array::{Int64Array, RecordBatch, StringArray};
+use arrow_array::{Int32Array, Int64Array, ListArray, RecordBatch, StringArray};
+use arrow_buffer::OffsetBuffer;
 use arrow_schema::DataType;
 use lake::{Budget, Condition, ErrorKind, MemoryStore, Store};
 use tables::{TableReader, TableWriter, column, default_properties, first_copies, schema, write_table};
@@ -32,6 +33,29 @@ fn groups_come_back_as_written() {
     assert_eq!((reader.num_groups(), reader.group_rows(1)), (2, 3..9));
     assert_eq!(reader.read_group(1, &["key", "text"]).unwrap().columns(), batch(3..9).columns());
     assert_eq!(column::<Int64Array>(&reader.read_group(0, &["key"]).unwrap(), "key").unwrap().values(), &[0, 1, 2]);
+}
+
+#[test]
+fn lists_of_ids_come_back_whatever_their_lengths_and_variety() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let element = schema::element(DataType::Int32);
+    let schema = schema::of([("ids", DataType::List(element.clone()))]);
+    let mut draw = |&(num_rows, max_length, num_distinct): &(usize, usize, i32)| {
+        let offsets = OffsetBuffer::from_lengths((0..=num_rows).map(|_| random.usize(..=max_length)));
+        let ids = (0..offsets[num_rows + 1]).map(|id| (id % num_distinct).wrapping_mul(-123_456_789));
+        let lists = ListArray::new(element.clone(), offsets, Arc::new(Int32Array::from_iter_values(ids)), None);
+        RecordBatch::try_new(schema.clone(), vec![Arc::new(lists)]).unwrap().slice(1, num_rows)
+    };
+    let around_each_width = [1, 256, 257, 65_536, 65_537].map(|num_distinct| (700, 400, num_distinct));
+    let batches: Vec<_> = [(1, 9, 5), (5, 0, 1), (300, 1, 9)].iter().chain(&around_each_width).map(&mut draw).collect();
+
+    let store = memory();
+    let properties = default_properties().set_offset_index_disabled(true);
+    let mut writer = TableWriter::create(&*store, "t.parquet", schema.clone(), properties).unwrap();
+    batches.iter().for_each(|batch| writer.append(writer.encoder().encode_with_id_lists(batch).unwrap()).unwrap());
+    writer.finish().unwrap();
+    let read: Result<Vec<_>, _> = TableReader::open(&store, "t.parquet").unwrap().groups(&["ids"]).collect();
+    assert!(read.unwrap() == batches);
 }
 
 #[test]
