@@ -14,6 +14,7 @@ from sklearn import metrics
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.linear_model import ElasticNet, LogisticRegression, Ridge
 from sklearn.naive_bayes import MultinomialNB
+from sklearn.preprocessing import normalize
 from sklearn.svm import LinearSVC
 
 Array = NDArray[Any]
@@ -36,6 +37,36 @@ def with_dense(terms: Array, number: Array, scales: tuple[float, float]) -> Arra
 
 def centred(scores: Array) -> Array:
     return np.asarray(scores - scores.mean(axis=1, keepdims=True))
+
+
+def naive_bayes_weighted(counts: Array, number: Array, is_high: Array, pull: float) -> tuple[Array, Array]:
+    """The rows of the default models, and each row's score under the weights that the fit is pulled towards."""
+    sides = [(counts[is_high == side] > 0).sum(axis=0) for side in (False, True)]
+    share = (1 + sides[1].sum()) / (2 + sides[0].sum() + sides[1].sum())
+    ratios = np.log((sides[1] / (2 * share) + 2) / (sides[0] / (2 * (1 - share)) + 2))
+    terms = normalize(counts * ratios)
+    return with_dense(terms, number, UNIT_DENSE_SCALES), terms @ (pull * np.abs(ratios))
+
+
+def logistic_with_offsets(rows: Array, offsets: Array, labels: Array, cost: float) -> Array:
+    """LogisticRegression takes no offsets, so this is Newton's method with each step solved by Ridge."""
+    scores = np.zeros(NUM_ROWS)
+    for _ in range(50):
+        probabilities = 1 / (1 + np.exp(-scores))
+        curvatures = probabilities * (1 - probabilities)
+        targets = scores - offsets + (labels - probabilities) / curvatures
+        scores = offsets + Ridge(1 / cost, fit_intercept=False).fit(rows, targets, curvatures).predict(rows)
+    return scores
+
+
+def default_scores(counts: Array, number: Array, labels: dict[str, Array]) -> dict[str, Array]:
+    binary, value = labels["binary"], labels["value"]
+    rows, offsets = naive_bayes_weighted(counts, number, value > value.mean(), pull=0.1)
+    offsets = value.mean() + value.std() * offsets
+    return {
+        "nb_logistic": logistic_with_offsets(*naive_bayes_weighted(counts, number, binary == 1, pull=0.3), binary, 12),
+        "nb_ridge": offsets + Ridge(1 / 0.8, fit_intercept=False).fit(rows, value - offsets).predict(rows),
+    }
 
 
 def fitted_scores(counts: Array, number: Array, labels: dict[str, Array]) -> dict[str, Array]:
@@ -113,7 +144,7 @@ def main() -> None:
     signal = (counts - counts.mean(axis=0)) @ rng.normal(0, 0.6, NUM_TERMS) + 0.5 * number
     noisy = signal + rng.logistic(size=NUM_ROWS)
     labels = {"binary": (noisy > 0.5).astype(int), "classes": np.digitize(noisy, [-1, 1]), "value": np.round(5 + noisy)}
-    scores = fitted_scores(counts, number, labels)
+    scores = fitted_scores(counts, number, labels) | default_scores(counts, number, labels)
     fixture = {
         "scikit_learn": sklearn.__version__,
         "penalty": PENALTY,

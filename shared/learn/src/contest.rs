@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use crate::curves::Ranking;
 use crate::metrics::{Metrics, measure, merit};
-use crate::{Example, Judge, Learner, Model, Predictions, Predictor, Problem, Row, Stream, ThresholdRule};
+use crate::{Example, Judge, Learner, Model, Predictions, Predictor, Problem, Row, Stream, Target, ThresholdRule};
 
 pub struct Entrant {
     pub name: &'static str,
@@ -229,6 +230,12 @@ fn validated_labels(examples: &[Example]) -> Vec<f32> {
 /// Which of several models' scores of the validation rows is best; the first on a tie.
 pub fn best_of(problem: &Problem, scores: &[Vec<f32>], labels: &[f32]) -> usize {
     let merit_of = |scores: &Vec<f32>| {
+        // Calibration keeps the order of the scores, and so their AUC.
+        if problem.target == Target::Classes(2)
+            && let Some(auc) = Ranking::new(labels, &scores.iter().map(|&score| score.into()).collect::<Vec<_>>()).auc()
+        {
+            return auc;
+        }
         let judge = Judge::fit(problem.target, &[scores], labels, ThresholdRule::Even, &[]);
         merit(&measure(problem.target, labels, &judge.predict(&[scores])))
     };

@@ -37,13 +37,13 @@ pub(crate) fn sigmoid(x: f32) -> f32 {
     (if x < 0.0 { small } else { 1.0 }) / (1.0 + small)
 }
 
-/// `ln(1 + e^x)`, by the series of `2 artanh`.
+/// `ln(1 + e^-|x|)`, by the series of `2 artanh`. Beside [`sigmoid`] of the same `x`, it shares the exponential.
 #[inline(always)]
-pub(crate) fn softplus(x: f32) -> f32 {
+pub(crate) fn softplus_tail(x: f32) -> f32 {
     let small = decay(x);
     let ratio = small / (2.0 + small);
     let series = [11.0, 9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(1.0 / 13.0, |sum, odd| sum * ratio * ratio + 1.0 / odd);
-    x.max(0.0) + 2.0 * ratio * series
+    2.0 * ratio * series
 }
 
 /// Sums in a fixed order that the compiler can vectorise.
@@ -65,8 +65,8 @@ mod tests {
         for x in (-4000..4000).map(|step| step as f32 / 100.0) {
             let exact = f64::from(x).exp();
             assert!((f64::from(sigmoid(x)) / (exact / (1.0 + exact)) - 1.0).abs() < 1e-6, "{x}");
-            assert!((f64::from(softplus(x)) / exact.ln_1p() - 1.0).abs() < 1e-6, "{x}");
+            assert!((f64::from(x.max(0.0) + softplus_tail(x)) / exact.ln_1p() - 1.0).abs() < 1e-6, "{x}");
         }
-        assert_eq!((sigmoid(1e30), softplus(1e30)), (1.0, 1e30));
+        assert!(sigmoid(1e30) == 1.0 && softplus_tail(1e30) < 1e-20);
     }
 }

@@ -30,6 +30,8 @@ pub struct Block {
     terms: Vec<u32>,
     counts: Vec<f32>,
     numbers: Vec<f32>,
+    /// In each row.
+    num_numbers: usize,
 }
 
 impl Block {
@@ -41,6 +43,7 @@ impl Block {
         self.terms.extend_from_slice(row.terms);
         self.counts.extend_from_slice(row.counts);
         self.numbers.extend_from_slice(row.numbers);
+        self.num_numbers = row.numbers.len();
         self.ends.push(self.terms.len());
     }
 
@@ -53,17 +56,19 @@ impl Block {
         4 * (self.terms.len() + self.counts.len() + self.numbers.len()) + 8 * self.ends.len()
     }
 
+    #[inline]
+    pub fn row(&self, index: usize) -> Row<'_> {
+        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        let entries = start..self.ends[index];
+        Row {
+            terms: &self.terms[entries.clone()],
+            counts: self.counts.get(entries).unwrap_or_default(),
+            numbers: &self.numbers[index * self.num_numbers..][..self.num_numbers],
+        }
+    }
+
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
-        let num_numbers = self.numbers.len().checked_div(self.ends.len()).unwrap_or(0);
-        (0..self.ends.len()).map(move |index| {
-            let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-            let entries = start..self.ends[index];
-            Row {
-                terms: &self.terms[entries.clone()],
-                counts: self.counts.get(entries).unwrap_or_default(),
-                numbers: &self.numbers[index * num_numbers..][..num_numbers],
-            }
-        })
+        (0..self.ends.len()).map(|index| self.row(index))
     }
 }
 

@@ -14,10 +14,10 @@ use super::scores::{Answers, Scores};
 use super::spec::{LabelledTask, Spec, Supervised};
 use crate::encoder::Encoder;
 use crate::selection::{Group, Selection};
+use crate::supervised::batch::{Batch, Encoded};
 use crate::supervised::census::{Role, Tally};
 use crate::supervised::evaluation::{evaluate, skew_warning};
 use crate::supervised::insight::Insight;
-use crate::supervised::sample::{Encoded, examples};
 use crate::{Fit, ReviewModel, model_file, phrases};
 
 /// These rows are encoded here too: to check the imported models, name their strongest terms, and take training figures.
@@ -29,9 +29,8 @@ pub(super) fn collect(job: &Job, inputs: &[RunInput], spec: &Spec, outcome: &Out
     let Some(mut survey) = Survey::take(job, inputs, &mut Vec::new())? else { return Ok(()) };
     let (encoder, plan) = (&supervised.encoder, survey.census.plan(job, &Fit::Whole));
     survey.selection.thin(NUM_ROWS_READ_FOR_PROBES);
-    let probes = encode_probes(&survey.selection, encoder)?;
-    let by_key = probes.iter().flat_map(|part| part.reviews.iter().map(|review| review.key).zip(part.block.rows()));
-    let by_key: HashMap<i64, Row> = by_key.collect();
+    let probes = Batch::shuffle(encode_probes(&survey.selection, encoder)?, &plan);
+    let by_key: HashMap<i64, Row> = probes.rows().map(|(review, row)| (review.key, row)).collect();
 
     for (labeller, tally) in survey.tasks() {
         let name = labeller.task;
@@ -54,7 +53,7 @@ pub(super) fn collect(job: &Job, inputs: &[RunInput], spec: &Spec, outcome: &Out
         }
         run.tables.entry(PREDICTIONS.to_owned()).or_default().push(part);
 
-        let sampled = examples(&probes, &[Role::Training], &plan, labeller, &contest.class_weights);
+        let sampled = probes.examples(&[Role::Training], labeller, &contest.class_weights);
         let winner = standings.winner();
         let insight = Insight::gain(&contest.problem, &winner, &sampled);
         let names = phrases::search(&survey.selection, encoder, &insight.features())?;

@@ -3,6 +3,7 @@
 //! They share every read of the lake: a census, a pass that chooses terms and samples rows, the passes of a streamed
 //! fit if the sample is not everything, and one over the test rows.
 
+pub(crate) mod batch;
 pub(crate) mod census;
 pub(crate) mod entrants;
 pub(crate) mod evaluation;
@@ -49,7 +50,7 @@ struct Trained {
 
 impl Material {
     fn examples(&self, lesson: &Lesson, roles: &[Role]) -> Vec<Example<'_>> {
-        sample::examples(&self.sample.parts, roles, &self.plan, &lesson.labeller, &lesson.contest.class_weights)
+        self.sample.batch.examples(roles, &lesson.labeller, &lesson.contest.class_weights)
     }
 }
 

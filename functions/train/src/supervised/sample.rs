@@ -2,14 +2,14 @@
 
 use arrow_array::{Float64Array, RecordBatch, UInt32Array};
 use lake::{Error, Job, Result};
-use learn::{Block, Example};
 use rayon::prelude::*;
 
+use super::batch::{Batch, Encoded};
 use super::census::{Plan, Role, has_training_label};
 use super::labels::Labeller;
 use crate::encoder::{Encoder, NumberScale};
 use crate::selection::{Group, Selection, in_order};
-use crate::split::{Draw, Review};
+use crate::split::Review;
 use crate::terms::{Scratch, TermHasher};
 use crate::vocabulary::Vocabulary;
 
@@ -18,44 +18,10 @@ const MAX_NUM_SHARED_SLOTS: u64 = 1 << 25;
 /// What a term takes in all the default models together.
 const NUM_BYTES_PER_TERM: u64 = 1_000;
 
-/// Reviews and their rows, one for one.
-pub(crate) struct Encoded {
-    pub reviews: Vec<Review>,
-    pub block: Block,
-}
-
-impl Encoded {
-    pub fn num_bytes(&self) -> usize {
-        self.block.num_bytes() + size_of_val(&self.reviews[..])
-    }
-}
-
-/// The labelled rows of `parts` that have one of `roles`, in an order that is random but follows from the rows alone.
-pub(crate) fn examples<'a>(
-    parts: &'a [Encoded],
-    roles: &[Role],
-    plan: &Plan,
-    labeller: &Labeller,
-    class_weights: &[f32],
-) -> Vec<Example<'a>> {
-    let example = |(review, row): (&Review, _)| {
-        let role = Some(plan.role(review)).filter(|role| roles.contains(role))?;
-        let own_label = labeller.label(review);
-        let label = if role == Role::Training { labeller.training_label(review) } else { own_label }?;
-        let weight = class_weights.get(label as usize).copied().unwrap_or(1.0);
-        let order = (plan.split.draw(Draw::Order, review.content_hash).to_bits(), label.to_bits(), review.key);
-        Some((order, Example { row, label, weight, fold: own_label.map(|_| plan.fold(review)), group: review.group() }))
-    };
-    let mut all: Vec<_> =
-        parts.iter().flat_map(|part| part.reviews.iter().zip(part.block.rows())).filter_map(example).collect();
-    all.sort_by_key(|&(order, _)| order);
-    all.into_iter().map(|(_, example)| example).collect()
-}
-
 pub(crate) struct Sample {
     pub encoder: Encoder,
     /// The sampled training rows, the validation rows, and the test rows if the saved model is to learn from them.
-    pub parts: Vec<Encoded>,
+    pub batch: Batch,
     pub num_vocabulary_rows: usize,
     /// The rows that a term had to be in.
     pub min_rows_per_term: usize,
@@ -109,7 +75,7 @@ impl Sample {
             Ok(Encoded { block: encoder.encode(&features, &(0..reviews.len()).collect::<Vec<_>>())?, reviews })
         };
         let parts = held.into_par_iter().map(encode).collect::<Result<_>>()?;
-        Ok(Self { encoder, parts, num_vocabulary_rows, min_rows_per_term })
+        Ok(Self { encoder, batch: Batch::shuffle(parts, plan), num_vocabulary_rows, min_rows_per_term })
     }
 }
 

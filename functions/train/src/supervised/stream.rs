@@ -6,8 +6,8 @@ use lake::{Job, Result};
 use learn::StreamedContest;
 use rayon::prelude::*;
 
+use super::batch::{Batch, Encoded};
 use super::census::{Plan, Role};
-use super::sample::{Encoded, examples};
 use super::{Lesson, Material};
 use crate::selection::Group;
 use crate::split::Draw;
@@ -33,35 +33,31 @@ pub(super) fn feed(
             rows.into_iter().zip(reviews).filter(|(_, review)| plan.role(review) == Role::Training).unzip();
         Ok(Encoded { block: sample.encoder.encode(&features, &rows)?, reviews })
     };
-    let load = |groups: &Vec<Group>| groups.par_iter().map(encode).collect::<Result<Vec<Encoded>>>();
+    let load = |groups: &Vec<Group>| -> Result<Batch> {
+        Ok(Batch::shuffle(groups.par_iter().map(encode).collect::<Result<_>>()?, plan))
+    };
 
     // The first batches stay in memory while there is room. That changes the time, never the result.
-    let mut cache: Vec<Vec<Encoded>> = Vec::new();
+    let mut cache: Vec<Batch> = Vec::new();
     let mut room_num_bytes = job.budget.memory_num_bytes as i64 / 3;
     let mut num_passes = 0;
     while contests.iter().any(|(_, contest)| contest.wants_rows()) {
         job.progress.begin("fitting", batches.len() as u64);
         let (started, mut num_rows) = (Instant::now(), 0);
-        let mut absorb = |batch: &[Encoded]| {
+        let mut absorb = |batch: &Batch| {
             contests.par_iter_mut().filter(|(_, contest)| contest.wants_rows()).for_each(|(lesson, contest)| {
-                contest.absorb(&examples(
-                    batch,
-                    &[Role::Training],
-                    plan,
-                    &lesson.labeller,
-                    &lesson.contest.class_weights,
-                ));
+                contest.absorb(&batch.examples(&[Role::Training], &lesson.labeller, &lesson.contest.class_weights));
             });
-            num_rows += batch.iter().map(|part| part.reviews.len()).sum::<usize>();
+            num_rows += batch.num_rows();
             job.progress.advance(1);
         };
-        cache.iter().for_each(|batch| absorb(batch));
+        cache.iter().for_each(&mut absorb);
         let mut unread = batches[cache.len()..].iter();
         let mut ready = unread.next().map(load);
         while let Some(batch) = ready.transpose()? {
             let following = unread.next();
             ((), ready) = rayon::join(|| absorb(&batch), || following.map(load));
-            room_num_bytes -= batch.iter().map(Encoded::num_bytes).sum::<usize>() as i64;
+            room_num_bytes -= batch.num_bytes() as i64;
             if room_num_bytes >= 0 {
                 cache.push(batch);
             }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::lanes::{Lanes, NUM_LANES, add_scaled, decay, lanes, sigmoid, softplus};
+use crate::lanes::{Lanes, NUM_LANES, add_scaled, decay, lanes, sigmoid, softplus_tail};
 use crate::learner::num_entries;
 use crate::{Example, Problem, Row, Target};
 
@@ -129,7 +129,7 @@ fn to_slopes(target: Target, label: f32, scores: &mut [Lanes], losses: &mut [Lan
         }
         Target::Classes(2) => {
             for (score, loss) in scores.iter_mut().zip(losses) {
-                *loss = lanes(|lane| softplus(score[lane] * (1.0 - 2.0 * label)));
+                *loss = lanes(|lane| softplus_tail(score[lane]) + (score[lane] * (1.0 - 2.0 * label)).max(0.0));
                 *score = lanes(|lane| sigmoid(score[lane]) - label);
             }
         }

@@ -59,6 +59,12 @@ fn the_dual_solver() {
 }
 
 #[test]
+fn the_default_models() {
+    assert_fit("nb_logistic", BINARY, &DualLearner::naive_bayes_weighted(BINARY), 1, 5e-3);
+    assert_fit("nb_ridge", Target::Value, &DualLearner::naive_bayes_weighted(Target::Value), 1, 5e-3);
+}
+
+#[test]
 fn streamed_fits() {
     let streamed = |learner: &dyn Learner, point: usize| {
         let (problem, examples) = data(BINARY);
