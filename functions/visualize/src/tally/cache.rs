@@ -1,5 +1,6 @@
 //! A slice's aggregates as objects in the lake, so that the next report reads them and not the reviews.
 
+use std::io::{self, BufWriter};
 use std::sync::Arc;
 
 use lake::{Error, Job, Result};
@@ -26,13 +27,7 @@ impl<T: Serialize + DeserializeOwned> Cached<T> {
     }
 
     pub fn write(job: &Job, key: String, value: T) -> Result<Self> {
-        let plain = postcard::to_stdvec(&value).map_err(|error| Error::quarantine(&key, error))?;
-        let compressed = zstd::bulk::Compressor::new(COMPRESSION_LEVEL).and_then(|mut compressor| {
-            compressor.include_checksum(true)?;
-            compressor.compress(&plain)
-        });
-        let compressed = compressed.map_err(|error| Error::from_io(&key, error))?;
-        job.write(&key, [MAGIC, &FORMAT_VERSION.to_le_bytes(), &compressed].concat())?;
+        job.write(&key, encode(&value).map_err(|error| Error::from_io(&key, error))?)?;
         Ok(Self { key, held: Some(Arc::new(value)) })
     }
 
@@ -47,6 +42,13 @@ impl<T: Serialize + DeserializeOwned> Cached<T> {
     pub fn release(&mut self) {
         self.held = None;
     }
+}
+
+fn encode(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    let mut compressor = zstd::Encoder::new([MAGIC, &FORMAT_VERSION.to_le_bytes()].concat(), COMPRESSION_LEVEL)?;
+    compressor.include_checksum(true)?;
+    postcard::to_io(value, BufWriter::with_capacity(128 << 10, &mut compressor)).map_err(io::Error::other)?;
+    compressor.finish()
 }
 
 fn decode<T: DeserializeOwned>(content: &[u8]) -> Option<T> {
