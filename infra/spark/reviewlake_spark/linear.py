@@ -21,7 +21,8 @@ from .storage import Lake
 
 # The score of a class that no training row had.
 _ABSENT_CLASS_SCORE = -30.0
-_TOLERANCE = 1e-5
+# Each block of rows costs a sweep over every weight, which outweighs the rows in MLlib's own blocks of 1 MB.
+_OPTIMISER: dict[str, Any] = {"tol": 1e-5, "maxBlockSizeInMB": 16.0}
 
 
 class Design:
@@ -121,7 +122,7 @@ def _regression(rows: DataFrame, point: Point, standardize: bool, label_deviatio
         elasticNetParam=l1 / total if total else 0.0,
         standardization=standardize,
         solver="l-bfgs",
-        tol=_TOLERANCE,
+        **_OPTIMISER,
     ).fit(rows)
     return Part(model, np.append(model.coefficients.toArray(), model.intercept)[None], "prediction")
 
@@ -133,7 +134,7 @@ def _logistic(rows: DataFrame, point: Point, standardize: bool, num_classes: int
         standardization=standardize,
         family="binomial" if num_classes == 2 else "multinomial",
         weightCol="weight",
-        tol=_TOLERANCE,
+        **_OPTIMISER,
     ).fit(rows)
     weights = np.column_stack([model.coefficientMatrix.toArray(), model.interceptVector.toArray()])
     return Part(model, np.vstack([-weights, weights]) if num_classes == 2 else weights)
@@ -146,7 +147,7 @@ def _naive_bayes(rows: DataFrame) -> Part:
 
 def _svms(rows: DataFrame, point: Point, standardize: bool, lesson: Lesson) -> tuple[list[Part], Numbers]:
     """One class against the rest. Each model's outputs are its margin negated, then its margin."""
-    estimator = LinearSVC(regParam=point["penalty"], standardization=standardize, weightCol="weight", tol=_TOLERANCE)
+    estimator = LinearSVC(regParam=point["penalty"], standardization=standardize, weightCol="weight", **_OPTIMISER)
     parts = []
     for label in [1] if lesson.num_classes == 2 else range(len(lesson.classes)):
         model = estimator.fit(rows.withColumn("label", (sql.col("label") == label).cast("double")))

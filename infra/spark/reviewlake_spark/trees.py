@@ -37,10 +37,12 @@ class TreeModel:
         shape = lesson.shape
         terms = lesson.telling_terms(trees["max_features"] - shape.num_numbers, trees["min_leaf_rows"])
         self._selected = [*terms, *range(shape.num_terms, shape.size)] or [0]
+        # For a value MLlib fits twice the residual, so half the rate takes the step that the settings ask for.
+        step_size = trees["learning_rate"] / (1 if lesson.num_classes else 2)
         settings_by_method: dict[str, dict[str, Any]] = {
             "tree": {},
             "forest": {"numTrees": trees["count"]},
-            "boosted": {"maxIter": trees["count"], "stepSize": trees["learning_rate"]},
+            "boosted": {"maxIter": trees["count"], "stepSize": step_size},
         }
         estimator = _ESTIMATORS[self._method][bool(lesson.num_classes)](
             maxDepth=trees["max_depth"],
