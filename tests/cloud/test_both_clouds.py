@@ -4,6 +4,7 @@ import hashlib
 import json
 import random
 from collections import Counter
+from pathlib import Path
 
 from harness.emulators import wait_for
 from harness.lake import Lake
@@ -129,4 +130,8 @@ def test_every_command_works_on_a_lake_under_a_prefix(stack, tmp_path):
     assert json.loads(predicted.stdout)["prediction"] == 1
     lake.call("retry")
     lake.call("gc")
-    assert stack.get(f"teams/a b/{lake.status('films')['report']}").lower().startswith(b"<!doctype html")
+    page = stack.get(f"teams/a b/{lake.status('films')['report']}")
+    assert page.lower().startswith(b"<!doctype html")
+    copy = Path(lake.call("report").stdout.strip())
+    assert copy.read_bytes() == page and copy.stat().st_mode & 0o077 == 0
+    copy.unlink()

@@ -76,6 +76,19 @@ fn a_function_keeps_the_quiet_period_and_a_laptop_does_not() {
 }
 
 #[test]
+fn a_report_that_runs_out_of_time_is_finished_by_the_next_attempt() {
+    let keys: Vec<_> = (0..9).map(|number| format!("landing/imdb/{number}.json")).collect();
+    let files: Vec<_> = keys.iter().zip(1..).map(|(key, seed)| (key.as_str(), reviews(seed))).collect();
+    let store = lake_with(&files);
+    run_until(&store, Stage::Train);
+    let hurried = function(&store).with_budget(Budget::of_function(2048, Duration::ZERO));
+    let error = hurried.reconcile_stage(Stage::Visualize).unwrap_err();
+    assert!(error.kind == ErrorKind::Retry && error.message.contains("after 8 of 9 slices"), "{error}");
+    reconcile(&store);
+    assert_eq!(results(&store), expected_results(&files));
+}
+
+#[test]
 fn a_holder_that_outlives_its_lease_cannot_publish_over_a_newer_run() {
     let files = [(FIRST, reviews(1)), (SECOND, reviews(2))];
     let expected = expected_results(&files);

@@ -55,6 +55,17 @@ fn each_member_of_an_archive_is_visited() {
 }
 
 #[test]
+fn deflate64_as_windows_writes_for_large_files_is_read() {
+    // Deflate without long matches is also valid Deflate64, so only the method's number has to change.
+    let mut archive = zip64(&[("a.csv", CSV)]);
+    for (signature, method_offset) in [(b"PK\x03\x04", 8), (b"PK\x01\x02", 10)] {
+        let method = archive.windows(4).rposition(|bytes| bytes == signature).unwrap() + method_offset;
+        assert_eq!(std::mem::replace(&mut archive[method], 9), 8);
+    }
+    assert_eq!(lines(archive), ["rating|text", "4|a"]);
+}
+
+#[test]
 fn a_wrong_checksum_fails_the_file() {
     let mut file = gzip(CSV);
     let checksum = file.len() - 8;
