@@ -178,8 +178,8 @@ fn keep_dense_reviews(builder: &mut DatasetBuilder, notes: &mut Vec<String>) -> 
     let (all, core) = (builder.core_size(1), builder.core_size(CORE_RATINGS));
     if core.num_users < MIN_CORE_USERS || (core.num_ratings as f64) < MIN_CORE_SHARE * all.num_ratings as f64 {
         return Err(format!(
-            "too sparse: of {} ratings by {} users, {} by {} users are among users and items with {CORE_RATINGS} or more \
-             each; a recommender needs a tenth of them, by {MIN_CORE_USERS} users",
+            "too sparse: of {} ratings by {} users, {} (from {} users) have a user and an item with \
+             {CORE_RATINGS} or more ratings each; a recommender needs a tenth, from {MIN_CORE_USERS} users",
             all.num_ratings, all.num_users, core.num_ratings, core.num_users
         ));
     }
