@@ -98,6 +98,9 @@ fn of_trees(method: Method, local_method: trees::Method, settings: &TaskSettings
     if max_depth < params.max_depth {
         notes.push(format!("MLlib cannot limit a tree's leaves, so its depth was limited to {max_depth} instead."));
     }
+    if matches!(method, Method::Boosted) {
+        notes.push("MLlib takes the first tree at full weight, whatever the rate, which costs some accuracy.".into());
+    }
     if row_share < 1.0 {
         notes.push(format!("Fitted to a sample of about {MAX_NUM_TREE_ROWS} rows."));
     }
