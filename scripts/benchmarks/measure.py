@@ -1,12 +1,10 @@
 """Times commands, takes their peak memory and prints comparisons."""
 
 import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -27,18 +25,13 @@ class Measurement:
 
 
 def measure(*command: str | Path) -> Measurement:
-    with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=stdout, stderr=stderr)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        stdout.seek(0)
-        stderr.seek(0)
-        measurement = Measurement(seconds, usage.ru_maxrss / 1024, stdout.read(), stderr.read())
-    if process.returncode != 0:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{measurement.stdout}\n{measurement.stderr[-4000:]}")
-    return measurement
+    with tempfile.NamedTemporaryFile("r") as figures:
+        launcher = [sys.executable, "-S", str(Path(__file__).with_name("launch.py")), figures.name]
+        process = subprocess.run([*launcher, *command], capture_output=True, text=True, check=False)
+        if process.returncode != 0:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{process.stdout}\n{process.stderr[-4000:]}")
+        seconds, peak_kb = map(float, figures.read().split())
+    return Measurement(seconds, peak_kb / 1024, process.stdout, process.stderr)
 
 
 def measure_peer(script: str, *arguments: str | Path) -> Measurement:
