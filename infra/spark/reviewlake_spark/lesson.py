@@ -27,11 +27,9 @@ class Lesson:
         side = target if self.num_classes else target > task["mean_label"]
         terms = Summarizer.metrics("sum", "numNonZeros", "normL2").summary(sql.col("vector"))
         totals = [sql.count("*").alias("size"), sql.sum(target).alias("sum"), sql.sum(target**2).alias("squares")]
-        totals.append(sql.min(target).alias("lowest"))
         sides = rows.groupBy(side.cast("int").alias("side")).agg(terms.alias("terms"), *totals).collect()
         sides.sort(key=lambda row: int(row["side"]))
 
-        self._lowest_label = min((row["lowest"] for row in sides), default=0.0)
         self._sizes = np.array([row["size"] for row in sides], dtype=np.float64)
         self._sums, self._rows_with, self._norms = (
             np.array([row["terms"][name].toArray()[: shape.num_terms] for row in sides])
@@ -72,18 +70,8 @@ class Lesson:
     def telling_terms(self, max_terms: int, min_rows: int) -> list[int]:
         """In rising order, the terms whose counts the label explains best."""
         correction = self._sums.sum(axis=0) ** 2 / self._sizes.sum()
-        if self.num_classes:
-            between = (self._sums**2 / self._sizes[:, None]).sum(axis=0) - correction
-        else:
-            between = self._products_with_label() ** 2
+        between = (self._sums**2 / self._sizes[:, None]).sum(axis=0) - correction
         explained = between / np.maximum((self._norms**2).sum(axis=0) - correction, 1e-9)
         is_usable = self._rows_with.sum(axis=0) >= min_rows
         best_first = np.argsort(np.where(is_usable, -explained, np.inf), kind="stable")
         return sorted(best_first[: max(min(max_terms, int(is_usable.sum())), 0)].tolist())
-
-    def _products_with_label(self) -> Numbers:
-        """For each term, the sum of its counts times the centred label."""
-        # The label enters as a weight, which must be positive.
-        weight = sql.col("label") - self._lowest_label + 1
-        [(sums, mean_weight)] = self.rows.agg(Summarizer.sum(sql.col("vector"), weight), sql.avg(weight)).collect()
-        return np.asarray(sums.toArray()[: self.shape.num_terms] - mean_weight * self._sums.sum(axis=0))

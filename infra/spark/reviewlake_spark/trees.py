@@ -19,8 +19,6 @@ from .storage import Lake
 
 # A pure leaf claims certainty, which has no finite log odds. The exported model has the same floor.
 _MIN_SHARE = 1e-4
-# As many as the local engine cuts a number into.
-_MAX_NUM_BINS = 255
 _ESTIMATORS: dict[str, tuple[Any, Any]] = {
     "tree": (DecisionTreeRegressor, DecisionTreeClassifier),
     "forest": (RandomForestRegressor, RandomForestClassifier),
@@ -48,7 +46,6 @@ class TreeModel:
         }
         estimator = _ESTIMATORS[self._method][bool(lesson.num_classes)](
             maxDepth=trees["max_depth"],
-            maxBins=_MAX_NUM_BINS,
             minInstancesPerNode=trees["min_leaf_rows"],
             weightCol="weight",
             seed=lesson.seed,
