@@ -67,6 +67,7 @@ mod tests {
             assert!((f64::from(sigmoid(x)) / (exact / (1.0 + exact)) - 1.0).abs() < 1e-6, "{x}");
             assert!((f64::from(x.max(0.0) + softplus_tail(x)) / exact.ln_1p() - 1.0).abs() < 1e-6, "{x}");
         }
-        assert!(sigmoid(1e30) == 1.0 && softplus_tail(1e30) < 1e-20);
+        assert_eq!((sigmoid(1e30), 1e30 + softplus_tail(1e30)), (1.0, 1e30));
+        assert!(softplus_tail(1e30) < 1e-20);
     }
 }
